@@ -6,18 +6,18 @@ The names in `__all__` are the public interface; the modules behind them are pri
 from typing import TYPE_CHECKING
 
 from calib.catalogue import calculate, check, plan
-from calib.columns import observe
 from calib.errors import FieldcheckError, InputError, LayoutError, StorageError
-from calib.exports import on_first_use
+from calib.lazy import on_first_use
 from calib.observation import Observation, Origin
 from calib.result import Estimate, Result, Verdict
+from calib.units.columns import observe
 
 if TYPE_CHECKING:
     from calib.edm.correction import correction_at
     from calib.network.api import adjust_network, compare_networks, design_network
     from calib.planning.propagate import propagate
-    from calib.quantities import quantity, ureg
     from calib.records.job import Job
+    from calib.units.quantities import quantity, ureg
 
 __all__ = [
     "Estimate",
@@ -51,8 +51,8 @@ __getattr__ = on_first_use(
         "compare_networks": "calib.network.api",
         "design_network": "calib.network.api",
         "propagate": "calib.planning.propagate",
-        "quantity": "calib.quantities",
-        "ureg": "calib.quantities",
+        "quantity": "calib.units.quantities",
+        "ureg": "calib.units.quantities",
         "Job": "calib.records.job",
     },
 )

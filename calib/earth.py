@@ -3,7 +3,7 @@
 from typing import Any
 
 from calib.options import Measure, option
-from calib.units import Dimension
+from calib.units.definitions import Dimension
 
 REFRACTION = 0.13  # earth radius over ray radius, in the middle of the day and well above ground
 

@@ -7,14 +7,14 @@ which reads what a user gives (text, a pint quantity, rows) and writes it back f
 import dataclasses
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from calib.columns import Column, Row, to_si
-from calib.errors import InputError, suggest
+from calib.errors import InputError, listing, suggest
 from calib.observation import Origin
-from calib.units import Dimension, symbols
+from calib.units.columns import Column, Row, to_si
+from calib.units.definitions import Dimension, symbols
 
 Options = TypeVar("Options")
 
@@ -328,3 +328,24 @@ def dump_options(options: Any) -> dict[str, Any]:
     """JSON from which `parse_options` builds the same options, defaults included."""
     values = ((each, getattr(options, each.name)) for each in declared(options))
     return {each.name: each.kind.dump(value) for each, value in values if value is not None}
+
+
+def unused(options: Any, names: Collection[str], reason: str) -> list[str]:
+    """A warning if any of the named options was given. `reason` follows the word "as"."""
+    flags = _given(options, names)
+    verb = "is" if len(flags) == 1 else "are"
+    return [f"{listing(flags)} {verb} not used, as {reason}."] if flags else []
+
+
+def refuse(options: Any, names: Collection[str], cause: str, *, mend: str) -> None:
+    """Refuse the first of the named options that was given: a limit must not go unjudged."""
+    for flag in _given(options, names):
+        raise InputError(cause, mend=mend, place=flag)
+
+
+def _given(options: Any, names: Collection[str]) -> list[str]:
+    return [
+        each.flag
+        for each, field in zip(declared(options), dataclasses.fields(options), strict=True)
+        if each.name in names and getattr(options, each.name) != field.default
+    ]

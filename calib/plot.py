@@ -1,10 +1,10 @@
 """What to plot, apart from how it is drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from calib.notation import DisplayUnits, Notation
+from calib.units.notation import DisplayUnits, Notation
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,3 +47,21 @@ class Plot:
     y: Axis
     traces: Sequence[Trace]
     is_map: bool = False
+
+
+def point_traces(
+    x: Sequence[float],
+    y: Sequence[float],
+    flagged: Collection[int],
+    label: str = "",
+    names: Sequence[str] = (),
+) -> list[Trace]:
+    """The sound points, then those whose index is flagged, which alone show their `names`."""
+    sound = [index for index in range(len(x)) if index not in flagged]
+    odd = sorted(flagged)
+    shown = [names[index] for index in odd] if names else ()
+    traces = [
+        Trace(label, "points", [x[i] for i in sound], [y[i] for i in sound]),
+        Trace("outlier", "flagged", [x[i] for i in odd], [y[i] for i in odd], shown),
+    ]
+    return [trace for trace in traces if trace.x]

@@ -6,14 +6,14 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 from calib.errors import InputError, suggest
-from calib.notation import NUMBER, SECONDS, Cell, DisplayUnits, Notation
 from calib.observation import Origin
 from calib.options import Document
 from calib.plot import Plot
-from calib.units import DMS
+from calib.units.definitions import DMS
+from calib.units.notation import NUMBER, SECONDS, Cell, DisplayUnits, Notation
 
 if TYPE_CHECKING:
-    from calib.quantities import Quantity
+    from calib.units.quantities import Quantity
 
 
 class Verdict(StrEnum):
@@ -75,7 +75,7 @@ class Estimate:
 
 
 def _quantity(value: float, unit: str) -> "Quantity":
-    from calib.quantities import quantity
+    from calib.units.quantities import quantity
 
     return quantity(value, unit)
 

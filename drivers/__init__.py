@@ -5,17 +5,17 @@ The names in `__all__` are the public interface; the modules behind them are pri
 
 from typing import TYPE_CHECKING
 
-from calib.exports import on_first_use
+from calib.lazy import on_first_use
 from drivers.errors import DeviceError, InstrumentRefused, LinkDown, NoReply, UnreadableReply
 
 if TYPE_CHECKING:
-    from drivers.checking import check_file
     from drivers.connection import Connection, connect
-    from drivers.discovery import ports, probe
-    from drivers.formats import read
-    from drivers.network.files import read_network
-    from drivers.rehearsal import plan_check
+    from drivers.files.formats import read
+    from drivers.files.networks.files import read_network
     from drivers.source import Dataset
+    from drivers.workflows.evaluate import check_file
+    from drivers.workflows.probe import ports, probe
+    from drivers.workflows.rehearse import plan_check
 
 __all__ = [
     "Connection",
@@ -37,14 +37,14 @@ __all__ = [
 __getattr__ = on_first_use(
     __name__,
     {
-        "check_file": "drivers.checking",
+        "check_file": "drivers.workflows.evaluate",
         "Connection": "drivers.connection",
         "connect": "drivers.connection",
-        "ports": "drivers.discovery",
-        "probe": "drivers.discovery",
-        "read": "drivers.formats",
-        "read_network": "drivers.network.files",
-        "plan_check": "drivers.rehearsal",
+        "ports": "drivers.workflows.probe",
+        "probe": "drivers.workflows.probe",
+        "read": "drivers.files.formats",
+        "read_network": "drivers.files.networks.files",
+        "plan_check": "drivers.workflows.rehearse",
         "Dataset": "drivers.source",
     },
 )

@@ -7,20 +7,20 @@ from pathlib import Path
 from typing import Any, Self
 from urllib.parse import parse_qsl, urlencode
 
+from calib.clock import now
 from calib.errors import InputError, listing, suggest
 from calib.observation import Observation
 from calib.procedure import ALONGSIDE, Measurand, Step
-from calib.records.job import now
 from drivers.devices import SENSORS, all_devices, device_named
 from drivers.errors import DeviceError, LinkDown, NoReply
 from drivers.instrument import Device, Identity, Setting
-from drivers.link import Link, SerialSettings
+from drivers.link.frames import Link, SerialSettings
+from drivers.link.replies import unusable
+from drivers.link.trace import REPLAY, Recorder, Trace
+from drivers.makers.weather.joining import Weather
 from drivers.manual import FIELDS
-from drivers.replies import unusable
 from drivers.sim import crew
 from drivers.sim.scene import Scene
-from drivers.trace import REPLAY, Recorder, Trace
-from drivers.weather.joining import Weather
 
 SIM = "sim://"
 _QUERY_S = 3.0  # an instrument that is there says who it is at once

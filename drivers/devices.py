@@ -6,21 +6,21 @@ from calib.errors import InputError, suggest
 from drivers.instrument import Device
 
 SENSORS = {
-    "wxt": "drivers.weather.wxt:DEVICE",
-    "nmea": "drivers.weather.nmea:DEVICE",
+    "wxt": "drivers.makers.weather.wxt:DEVICE",
+    "nmea": "drivers.makers.weather.nmea:DEVICE",
 }
 DEVICES = {
-    "geocom": "drivers.leica.geocom:DEVICE",
-    "gsi": "drivers.leica.gsi_station:DEVICE",
-    "topcon": "drivers.topcon.station:DEVICE",
-    "sokkia": "drivers.sokkia.station:DEVICE",
-    "geodimeter": "drivers.trimble.geodimeter:DEVICE",
-    "geocom-level": "drivers.leica.geocom_level:DEVICE",
-    "gsi-level": "drivers.leica.gsi_level:DEVICE",
-    "dini": "drivers.listening:DINI",
-    "disto": "drivers.leica.disto:DEVICE",
-    "dimetix": "drivers.dimetix.sensor:DEVICE",
-    "listen": "drivers.listening:DEVICE",
+    "geocom": "drivers.makers.leica.geocom:DEVICE",
+    "gsi": "drivers.makers.leica.gsi_station:DEVICE",
+    "topcon": "drivers.makers.topcon.station:DEVICE",
+    "sokkia": "drivers.makers.sokkia.station:DEVICE",
+    "geodimeter": "drivers.makers.trimble.geodimeter:DEVICE",
+    "geocom-level": "drivers.makers.leica.geocom_level:DEVICE",
+    "gsi-level": "drivers.makers.leica.gsi_level:DEVICE",
+    "dini": "drivers.makers.listening:DINI",
+    "disto": "drivers.makers.leica.disto:DEVICE",
+    "dimetix": "drivers.makers.dimetix.sensor:DEVICE",
+    "listen": "drivers.makers.listening:DEVICE",
     **SENSORS,
 }
 

@@ -12,7 +12,7 @@ from calib.errors import InputError
 from calib.observation import Observation, Origin
 from calib.procedure import Measurand
 from drivers.errors import DeviceError
-from drivers.link import Link, SerialSettings
+from drivers.link.frames import Link, SerialSettings
 from drivers.sim.simulator import SIMULATED_MODEL, Dialect
 
 Setting = str | float | bool

@@ -4,14 +4,14 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from calib.columns import COLUMN, Column
+from calib.clock import now
 from calib.errors import InputError
-from calib.notation import DisplayUnits
 from calib.observation import Observation, Origin
-from calib.parsing import parse_quantity
 from calib.procedure import Measurand
-from calib.records.job import now
-from calib.units import GON
+from calib.units.columns import COLUMN, Column
+from calib.units.definitions import GON
+from calib.units.notation import DisplayUnits
+from calib.units.parsing import parse_quantity
 
 MANUAL = "manual"
 

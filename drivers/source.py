@@ -11,7 +11,7 @@ from typing import Any
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import Choice, Count, Many, Text, option
-from drivers.values import Feet
+from drivers.files.values import Feet
 
 SIZE_LIMIT = 256 * 2**20  # bytes; a day in the field is well under one megabyte
 WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls

@@ -11,10 +11,10 @@ import pypdf
 from calib import Result
 from calib.declaration import Calculator
 from calib.estimation.inference import normal_estimate
-from calib.notation import SECONDS
 from calib.options import Text, option
-from calib.records.filing import file_run, store_calculation
-from calib.records.job import Entry, Job
+from calib.records.job.journal import Entry, Job
+from calib.records.register.filing import file_run, store_calculation
+from calib.units.notation import SECONDS
 from tests.support import FIXTURES
 
 PEG = FIXTURES / "peg/three-peg.csv"

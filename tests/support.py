@@ -9,8 +9,8 @@ from pathlib import Path
 from calib.catalogue import CHECKS
 from calib.options import parse_options
 from drivers import connect
-from drivers.link import Link, SerialSettings
-from drivers.rehearsal import follow
+from drivers.link.frames import Link, SerialSettings
+from drivers.workflows.rehearse import follow
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"

@@ -10,8 +10,8 @@ import click
 
 import calib
 import drivers
-from calib.columns import OBSERVATION_COLUMNS
 from calib.observation import FIELDS
+from calib.units.columns import OBSERVATION_COLUMNS
 from drivers.devices import DEVICES
 from tests.support import FIXTURES, ROOT
 from tui.cli.main import fieldcheck

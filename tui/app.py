@@ -4,8 +4,8 @@ import os
 
 from textual.binding import Binding
 
-from calib.notation import ANGLE_UNITS, LENGTH_UNITS
 from calib.options import Choice, Option
+from calib.units.notation import ANGLE_UNITS, LENGTH_UNITS
 from tui.cli.output import warn
 from tui.screens.choosing import Dialog
 from tui.screens.dialogs import FormDialog, HelpDialog

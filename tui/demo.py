@@ -9,7 +9,7 @@ from typing import Any
 from calib.catalogue import CHECKS
 from calib.options import parse_options
 from calib.procedure import Mark
-from calib.records.job import Job
+from calib.records.job.journal import Job
 from calib.result import Result
 from drivers.connection import connect
 from drivers.sim.world import World

@@ -7,10 +7,10 @@ deserves a look. Finer blunders are found by the check's own outlier test.
 import math
 from collections.abc import Mapping, Sequence
 
-from calib.notation import DIRECTION, MILLIMETRES, SIGHT_METRES, DisplayUnits
 from calib.observation import Observation
 from calib.procedure import Measurand, Step
-from calib.units import wrap
+from calib.units.definitions import wrap
+from calib.units.notation import DIRECTION, MILLIMETRES, SIGHT_METRES, DisplayUnits
 from tui.work.readings import FACES
 
 Taken = Mapping[int, Observation]  # the reading in use, by the index of its step

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from calib.observation import Observation
-from calib.records.job import Draft, Job, Kind, observation_draft
+from calib.records.job.journal import Draft, Job, Kind, observation_draft
 from drivers.connection import Connection
 from drivers.errors import DeviceError, Interrupted, NothingRecorded, TraceEnded
 from tui.runner import failure_draft, record_failure

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from calib.columns import COLUMN
-from calib.notation import DisplayUnits
 from calib.procedure import Measurand, Step
+from calib.units.columns import COLUMN
+from calib.units.notation import DisplayUnits
 from drivers.manual import FIELDS
 from tui.guidance import SHORTEST_SIGHT_M, Taken
 

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
 from calib.errors import StorageError
-from calib.notation import ANGLE_UNITS, LENGTH_UNITS, DisplayUnits
 from calib.records.folders import data_folder, made
+from calib.units.notation import ANGLE_UNITS, LENGTH_UNITS, DisplayUnits
 
 
 def _path() -> Path:

@@ -8,11 +8,11 @@ from rich.console import RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
-from calib.columns import OBSERVATION_COLUMNS
 from calib.errors import listing
-from calib.notation import DisplayUnits
 from calib.observation import Observation
 from calib.result import Result, Table, Verdict
+from calib.units.columns import OBSERVATION_COLUMNS
+from calib.units.notation import DisplayUnits
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _VERDICT_STYLES = {

@@ -5,19 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from calib.catalogue import CHECKS
-from calib.columns import Column
 from calib.declaration import Check
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import dump_options, parse_options
 from calib.procedure import ALONGSIDE, Step
-from calib.records.job import Draft, Job, Kind
+from calib.records.job.journal import Draft, Job, Kind
 from calib.result import Result
+from calib.units.columns import Column
 from drivers.connection import Connection, require
 from drivers.errors import DeviceError
 from drivers.instrument import Setting
 from drivers.manual import MANUAL, columns_to_type
-from drivers.questions import Question, completed, open_questions
+from drivers.workflows.questions import Question, completed, open_questions
 
 
 def failure_draft(error: DeviceError, step: int | None = None) -> Draft:

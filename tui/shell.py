@@ -14,7 +14,7 @@ from textual.message import Message
 from textual.signal import Signal
 
 from calib.errors import FieldcheckError
-from calib.notation import DisplayUnits
+from calib.units.notation import DisplayUnits
 from tui.preferences import Preferences
 from tui.work.rig import Rig
 

@@ -13,13 +13,13 @@ from calib.angle.unchecked import nothing_redundant
 from calib.declaration import Check
 from calib.errors import LayoutError, listing
 from calib.estimation import inference
-from calib.notation import MILLIMETRES, SECONDS, Notation
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, Count, Flag, Many, Measure, drop_outliers_option, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan
 from calib.result import Hypothesis, Result, Verdict
-from calib.units import DEGREE, Dimension
+from calib.units.definitions import DEGREE, Dimension
+from calib.units.notation import MILLIMETRES, SECONDS, Notation
 
 _DEGREES = Notation(Dimension.ANGLE, "deg", 1)
 _LEVEL_SIGHT, _STEEP_SIGHT, _STEEP = 100.0, 20.0, 9 * DEGREE

@@ -12,10 +12,10 @@ from calib.angle.unchecked import bare
 from calib.estimation.distributions import f_quantile
 from calib.estimation.leastsquares import Adjustment, Combination, Equation, adjust
 from calib.estimation.snooping import Fit, fit
-from calib.notation import SECONDS
 from calib.observation import Origin
 from calib.result import Covariance, Estimate
-from calib.units import DEGREE
+from calib.units.definitions import DEGREE
+from calib.units.notation import SECONDS
 
 # Collimation and tilting axis enter as c + a·cos z. Over a smaller range of cos z than this,
 # about 9° of height, a would be some ten times as uncertain as one sight, and would spoil c.

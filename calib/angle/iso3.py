@@ -26,12 +26,12 @@ from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference, iso
 from calib.estimation.snooping import fit
-from calib.notation import COUNT, SECONDS, Cell
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, Choice, drop_outliers_option, option
 from calib.procedure import Plan, Step
 from calib.result import Estimate, Heading, Hypothesis, Result, Table
-from calib.units import DEGREE
+from calib.units.definitions import DEGREE
+from calib.units.notation import COUNT, SECONDS, Cell
 
 _WHAT = {"hz": "direction", "v": "zenith angle"}
 _SETS = 3

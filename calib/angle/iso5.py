@@ -15,9 +15,9 @@ from calib.errors import LayoutError, listing
 from calib.estimation import inference, iso
 from calib.estimation.leastsquares import Equation, adjust
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
-from calib.notation import METRES, MILLIMETRES
 from calib.observation import Observation, require_columns
 from calib.result import Estimate, Hypothesis, Result
+from calib.units.notation import METRES, MILLIMETRES
 
 _SIMPLIFIED_FACTOR = 2.5 * math.sqrt(2)
 # The standard counts its residuals as alike and independent, and the tests follow it. They are

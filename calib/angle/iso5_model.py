@@ -10,8 +10,8 @@ from statistics import fmean
 from calib.angle.rounds import face_of
 from calib.earth import REFRACTION
 from calib.errors import LayoutError, listing
-from calib.notation import Cell
 from calib.observation import Observation
+from calib.units.notation import Cell
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,7 +15,7 @@ from calib.angle.iso5_model import PointSet, Triangle
 from calib.angle.residuals import Part
 from calib.estimation.leastsquares import Equation, adjust, matrix_of
 from calib.estimation.snooping import Fit, fit
-from calib.notation import Cell
+from calib.units.notation import Cell
 
 _SEARCHES = 2  # for blunders in one result: in position and in height
 # The near target adds almost no noise in height, so the residuals of the far ones have 5/4 of the

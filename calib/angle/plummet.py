@@ -14,13 +14,13 @@ from calib.estimation import inference
 from calib.estimation.leastsquares import Adjustment, Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import Fit, fit
-from calib.notation import METRES, MILLIMETRES, SECONDS, Cell
 from calib.observation import Observation, require_columns
 from calib.options import LENGTH, Count, drop_outliers_option, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
-from calib.units import DEGREE, wrap
+from calib.units.definitions import DEGREE, wrap
+from calib.units.notation import METRES, MILLIMETRES, SECONDS, Cell
 
 _USUAL_HEIGHT = 1.5
 _SAME_POSITION = 10 * DEGREE

@@ -7,8 +7,8 @@ from scipy import special
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.estimation.leastsquares import Adjustment
 from calib.estimation.scatter import last_where
-from calib.notation import MILLIMETRES
 from calib.result import Estimate, Hypothesis
+from calib.units.notation import MILLIMETRES
 
 _FAR = 100  # so many deviations from zero, a length is normally distributed
 

@@ -21,14 +21,13 @@ from calib.earth import REFRACTION, earth_radius_option
 from calib.errors import InputError, LayoutError, listing
 from calib.estimation import inference
 from calib.estimation.snooping import Fit, fit
-from calib.notation import COUNT, METRES, SECONDS, Notation
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, LENGTH, Count, Many, Measure, drop_outliers_option, option
+from calib.options import ANGLE, LENGTH, Count, Many, Measure, drop_outliers_option, option, unused
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Measurand, Plan
 from calib.result import Covariance, Estimate, Result
-from calib.units import Dimension
-from calib.unused import unused
+from calib.units.definitions import Dimension
+from calib.units.notation import COUNT, METRES, SECONDS, Notation
 
 _K = Notation(Dimension.RATIO, "1", 3)
 _USUAL_LENGTH = 1000.0

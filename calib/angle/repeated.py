@@ -9,7 +9,6 @@ from statistics import median_low
 from calib.angle.residuals import not_used
 from calib.angle.rounds import face_of
 from calib.angle.series import FEWEST, fit_series
-from calib.columns import COLUMN
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError, listing, suggest
 from calib.estimation import inference
@@ -23,14 +22,14 @@ from calib.estimation.series_tests import (
     unwrapped,
 )
 from calib.estimation.snooping import Fit
-from calib.notation import COUNT, DIRECTION, MILLIMETRES, SECONDS, Cell, Notation
 from calib.observation import Observation, require_columns
 from calib.options import Choice, Count, Measure, Text, drop_outliers_option, option
-from calib.plot import Axis, Plot, Trace
+from calib.plot import Axis, Plot, Trace, point_traces
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
 from calib.result import Heading, Hypothesis, Result
-from calib.traces import point_traces
-from calib.units import Dimension
+from calib.units.columns import COLUMN
+from calib.units.definitions import Dimension
+from calib.units.notation import COUNT, DIRECTION, MILLIMETRES, SECONDS, Cell, Notation
 
 # In the order in which a column is taken if none is named.
 _MEASURANDS = {

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 from calib.angle.setups import Sight
 from calib.errors import listing
 from calib.estimation.snooping import Fit
-from calib.notation import COUNT, SECONDS, Cell, Notation
 from calib.observation import Observation
-from calib.plot import Axis, Plot, Trace
+from calib.plot import Axis, Plot, Trace, point_traces
 from calib.result import Heading, Outlier, Table
-from calib.traces import point_traces
+from calib.units.notation import COUNT, SECONDS, Cell, Notation
 
 
 def not_used(which: str, left_out: Sequence[Observation | Sight]) -> list[str]:

@@ -11,10 +11,10 @@ from calib.estimation.resolution import rounding_std
 from calib.estimation.scatter import Scatter
 from calib.estimation.series_tests import Diagnosis, Screen, diagnose, histogram, unwrapped
 from calib.estimation.snooping import Fit, fit
-from calib.notation import COUNT, DIRECTION, SECONDS, Cell
 from calib.observation import Observation
 from calib.plot import Axis, Plot, Trace
 from calib.result import Heading, Table
+from calib.units.notation import COUNT, DIRECTION, SECONDS, Cell
 
 FEWEST = 3
 # Each sound reading set aside makes a deviation too small, in a short series by far. So none goes

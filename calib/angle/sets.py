@@ -15,11 +15,11 @@ from calib.declaration import Check
 from calib.errors import InputError, suggest
 from calib.estimation import inference
 from calib.estimation.leastsquares import Adjustment
-from calib.notation import COUNT, MILLIMETRES, SECONDS
 from calib.observation import Observation, require_columns
+from calib.options import unused
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Hypothesis, Result, Verdict
-from calib.unused import unused
+from calib.units.notation import COUNT, MILLIMETRES, SECONDS
 
 # For each kind of value: its field of a station, its words, and the name of its deviation.
 _KINDS = (

@@ -8,8 +8,8 @@ from calib.angle.face_errors import FaceErrors
 from calib.angle.stations import Mean, Reduction, Station, height_key
 from calib.angle.unchecked import bare
 from calib.estimation.leastsquares import Adjustment
-from calib.notation import COUNT, DIRECTION, METRES, MILLIMETRES, SECONDS, Cell
 from calib.result import Estimate, Heading, Table
+from calib.units.notation import COUNT, DIRECTION, METRES, MILLIMETRES, SECONDS, Cell
 
 
 def direction_estimates(solved: Adjustment, targets: Sequence[str]) -> list[Estimate]:

@@ -10,7 +10,7 @@ from calib.angle.rounds import MOVED, face_of, rounds_of
 from calib.errors import InputError, listing
 from calib.estimation.series_tests import unwrapped
 from calib.observation import Observation, Origin
-from calib.units import wrap
+from calib.units.definitions import wrap
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from calib.errors import InputError, LayoutError, listing
 from calib.estimation.leastsquares import Equation
 from calib.estimation.snooping import fit
 from calib.observation import Observation, require_columns
-from calib.units import wrap
+from calib.units.definitions import wrap
 
 
 def adjust_angles(observations: Sequence[Observation], *, drop: bool) -> tuple[list[str], Part]:

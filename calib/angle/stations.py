@@ -12,7 +12,7 @@ from calib.estimation.resolution import ANGLE_STEPS, LENGTH_STEPS, resolution, r
 from calib.estimation.series_tests import unwrapped
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation
-from calib.units import wrap
+from calib.units.definitions import wrap
 
 _ONE_FACE = math.sqrt(2)  # the deviation of one face, where the mean of two has 1
 MOST_SIDE_SHOTS = 50  # targets sighted once; where there are more, they stay out of the adjustment

@@ -19,12 +19,12 @@ from calib.estimation import inference
 from calib.estimation.resolution import ANGLE_STEPS, resolution
 from calib.estimation.scatter import Scatter, added_deviation
 from calib.estimation.series_tests import ScreenOptions
-from calib.notation import METRES, MILLIMETRES, SECONDS, Cell
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, LENGTH, Choice, Count, Measure, drop_outliers_option, option
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
 from calib.result import Estimate, Heading, Result, Table, Verdict
-from calib.units import ARCSEC, Dimension
+from calib.units.definitions import ARCSEC, Dimension
+from calib.units.notation import METRES, MILLIMETRES, SECONDS, Cell
 
 _SERIES = {
     "reading": (Handling.READ, "Leave the telescope still, and read again."),

@@ -15,8 +15,8 @@ from calib.edm.precision import with_precision, with_scatter
 from calib.edm.solution import Solution, Weighting, solve
 from calib.estimation import inference
 from calib.estimation.leastsquares import Equation
-from calib.notation import METRES, MILLIMETRES
 from calib.result import Estimate, Hypothesis, Result, Verdict
+from calib.units.notation import METRES, MILLIMETRES
 
 NAME, TITLE = "edm-baseline", "EDM baseline"
 

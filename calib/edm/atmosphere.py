@@ -10,9 +10,9 @@ from calib.edm import refractivity
 from calib.edm.presets import PRESETS, model_option
 from calib.edm.refractivity import Air
 from calib.errors import InputError
-from calib.notation import Notation
 from calib.options import RATIO, Choice, Kind, Measure, option
-from calib.units import MMHG, Dimension
+from calib.units.definitions import MMHG, Dimension
+from calib.units.notation import Notation
 
 SPEED_OF_LIGHT = 299_792_458.0
 USUAL_AIR = Air.of_humidity(15.0, refractivity.SEA_LEVEL_HPA, 60.0)

@@ -12,10 +12,10 @@ from calib.edm.calibration import calibrate
 from calib.edm.pillars import Baseline
 from calib.edm.survey import survey
 from calib.estimation import inference
-from calib.notation import MILLIMETRES, PPM
 from calib.observation import Observation
 from calib.procedure import Plan
 from calib.result import Result, Verdict
+from calib.units.notation import MILLIMETRES, PPM
 
 
 def _baseline(options: BaselineOptions) -> Baseline:

@@ -10,13 +10,13 @@ from itertools import combinations
 
 import numpy as np
 
-from calib.columns import Column, Row
 from calib.edm.geometry import leg
 from calib.edm.pillars import Baseline, Known, Pillar
 from calib.errors import InputError
-from calib.notation import METRES, MILLIMETRES, NUMBER
 from calib.result import Table
 from calib.spreadsheet import csv_text, guarded
+from calib.units.columns import Column, Row
+from calib.units.notation import METRES, MILLIMETRES, NUMBER
 
 COLUMNS = (
     Column("pillar", aliases=("pillar_name",)),

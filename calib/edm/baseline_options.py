@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from calib.columns import Row
 from calib.edm import baseline_file
 from calib.edm.budget_file import BUDGET_HELP
 from calib.edm.cyclic import cyclic_option
@@ -21,7 +20,8 @@ from calib.options import (
     drop_outliers_option,
     option,
 )
-from calib.units import Dimension
+from calib.units.columns import Row
+from calib.units.definitions import Dimension
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,9 +9,9 @@ import numpy as np
 from calib.edm.budget_file import Source
 from calib.estimation.inference import normal_estimate
 from calib.estimation.leastsquares import Array, Combination
-from calib.notation import MILLIMETRES, NUMBER, SIGHT_METRES, Cell, Notation
 from calib.options import Accuracy
 from calib.result import Covariance, Estimate, Heading, Table
+from calib.units.notation import MILLIMETRES, NUMBER, SIGHT_METRES, Cell, Notation
 
 
 @dataclass(frozen=True, slots=True)

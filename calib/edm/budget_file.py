@@ -9,10 +9,10 @@ from importlib.resources import files
 from typing import Any
 
 from calib.errors import InputError, listing, suggest
-from calib.notation import HECTOPASCALS, MILLIMETRES, PERCENT, PPM, Notation
 from calib.observation import Origin
 from calib.options import Accuracy, Choice, DistanceAccuracy, Document, Measure
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import HECTOPASCALS, MILLIMETRES, PERCENT, PPM, Notation
 
 BUDGET_HELP = "A TOML file of sources of uncertainty; `calc edm-budget --save FILE` writes one."
 KELVIN = Notation(Dimension.TEMPERATURE_STEP, "K", 2)

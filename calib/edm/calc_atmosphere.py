@@ -9,11 +9,11 @@ from calib.edm.atmosphere import VelocityOptions, first_velocity
 from calib.edm.reduction import HEIGHT
 from calib.edm.weather import Queries, SensorOptions, WeatherReader
 from calib.estimation.inference import normal_estimate
-from calib.notation import HECTOPASCALS, METRES, MILLIMETRES, NUMBER, PPM, Cell
 from calib.observation import Observation
 from calib.options import LENGTH, Measure, option
 from calib.result import Estimate, Heading, Result, Table
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import HECTOPASCALS, METRES, MILLIMETRES, NUMBER, PPM, Cell
 
 _TEMPERATURE = Measure(Dimension.TEMPERATURE)
 _PRESSURE = Measure(Dimension.PRESSURE, positive=True)

@@ -18,11 +18,11 @@ from calib.edm.budget import (
 from calib.edm.budget_file import BudgetFile, read_budget, template
 from calib.edm.lines import Line
 from calib.edm.reduction import Reduced
-from calib.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
 from calib.observation import NOWHERE
 from calib.options import LENGTH, Document, Many, Measure, TextFile, option
 from calib.result import Estimate, Heading, Result, Table
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
 
 _TERMS = {"distance": 1.0}
 

@@ -9,10 +9,10 @@ from calib.edm import geometry
 from calib.edm.reduction import HEIGHT
 from calib.errors import InputError
 from calib.estimation.inference import normal_estimate
-from calib.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
 from calib.options import Accuracy, DistanceAccuracy, Measure, option
 from calib.result import Estimate, Heading, Result, Table
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
 
 _ANY_ANGLE = Measure(Dimension.ANGLE)
 

@@ -11,10 +11,10 @@ from calib.edm.budget import budget_table
 from calib.edm.lines import Line, reduce_lines
 from calib.edm.pillars import Baseline
 from calib.errors import InputError
-from calib.notation import METRES, PPM, SIGHT_METRES
 from calib.observation import Observation
 from calib.plot import Trace
 from calib.result import Estimate, Result, Table
+from calib.units.notation import METRES, PPM, SIGHT_METRES
 
 
 def calibrate(

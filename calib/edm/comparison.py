@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from calib import earth
-from calib.columns import Row
 from calib.declaration import Calculator
 from calib.edm import geometry
 from calib.edm.baseline_file import COLUMNS, read_baseline
@@ -16,10 +15,11 @@ from calib.errors import InputError, listing
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.estimation.inference import normal_estimate
 from calib.estimation.leastsquares import Adjustment, Equation, adjust
-from calib.notation import MILLIMETRES, NUMBER, PPM, SIGHT_METRES, Cell
 from calib.options import Rows, option
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
+from calib.units.columns import Row
+from calib.units.notation import MILLIMETRES, NUMBER, PPM, SIGHT_METRES, Cell
 
 _ROUNDING_M = 1e-6  # of a saved chainage; it keeps the first pillar's weight finite
 

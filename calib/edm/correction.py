@@ -3,16 +3,16 @@
 import math
 from collections.abc import Sequence
 
-from calib.columns import to_si
 from calib.edm import cyclic
 from calib.edm.budget import UNCERTAINTY_HEADINGS, Budget, uncertainty_cells
 from calib.errors import InputError
 from calib.estimation.inference import normal_estimate, within_tolerance
-from calib.notation import METRES, MILLIMETRES, SIGHT_METRES
 from calib.options import Accuracy
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
-from calib.units import Dimension
+from calib.units.columns import to_si
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES
 
 DISTANCE_AXIS = Axis("Distance", SIGHT_METRES)
 

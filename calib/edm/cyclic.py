@@ -10,10 +10,10 @@ import numpy as np
 from calib.edm.solution import Solution
 from calib.errors import InputError, LayoutError
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, f_quantile
-from calib.notation import METRES, MILLIMETRES, SIGHT_METRES
 from calib.options import Choice, option
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Hypothesis, Result
+from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES
 
 _MOST_ORDERS = 2
 _LEAST_DOF = 3  # to test on

@@ -14,7 +14,6 @@ from calib.edm.reduction import Reduced
 from calib.edm.solution import budget_of
 from calib.errors import InputError
 from calib.estimation.leastsquares import Combination
-from calib.notation import COUNT, METRES, MILLIMETRES, PPM, SIGHT_METRES, Cell, Notation
 from calib.observation import NOWHERE
 from calib.options import (
     LENGTH,
@@ -30,7 +29,8 @@ from calib.options import (
 )
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Result, Table
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import COUNT, METRES, MILLIMETRES, PPM, SIGHT_METRES, Cell, Notation
 
 
 @dataclass(frozen=True, kw_only=True)

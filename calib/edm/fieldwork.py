@@ -7,11 +7,11 @@ from calib.edm.atmosphere import first_velocity
 from calib.edm.pillars import Baseline
 from calib.edm.reduction import ReductionOptions
 from calib.errors import InputError
-from calib.notation import METRES
 from calib.observation import Observation
 from calib.options import Measure, option
 from calib.procedure import Mark, Measurand, Plan, Step
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES
 
 _ABOVE_PILLAR = Measure(Dimension.LENGTH, least="0m", most="5m")
 

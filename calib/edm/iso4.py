@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calib.columns import Row
 from calib.declaration import Check
 from calib.edm import baseline_file, fieldwork, layout, models
 from calib.edm.analysis import chainage_estimates, fit_result, zero_estimate
@@ -14,13 +13,14 @@ from calib.edm.precision import with_scatter
 from calib.edm.solution import Weighting, solve
 from calib.errors import InputError, LayoutError
 from calib.estimation import iso
-from calib.notation import METRES, MILLIMETRES
 from calib.observation import Observation
 from calib.options import LENGTH, Many, Measure, Rows, drop_outliers_option, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Plan
 from calib.result import Estimate, Heading, Result, Table
-from calib.units import Dimension
+from calib.units.columns import Row
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, MILLIMETRES
 
 _POINTS, _LINES, _PRISMS, _READINGS = 7, 21, 4, 3
 _SIMPLIFIED_FACTOR = 2.5

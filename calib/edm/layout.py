@@ -4,7 +4,7 @@ import math
 from itertools import accumulate
 
 from calib.errors import InputError
-from calib.notation import METRES
+from calib.units.notation import METRES
 
 SHORTEST_M = 20.0
 

@@ -7,7 +7,7 @@ from calib.edm.lines import Line
 from calib.edm.order import place_pillars
 from calib.errors import InputError, LayoutError
 from calib.estimation.leastsquares import Equation, adjust
-from calib.notation import SIGHT_METRES
+from calib.units.notation import SIGHT_METRES
 
 _LEAST_SPREAD_M = 1.0
 

@@ -8,9 +8,9 @@ from statistics import fmean
 from calib.errors import LayoutError
 from calib.estimation.leastsquares import Equation
 from calib.estimation.snooping import fit
-from calib.notation import MILLIMETRES
 from calib.observation import Observation
-from calib.units import ARCSEC
+from calib.units.definitions import ARCSEC
+from calib.units.notation import MILLIMETRES
 
 # Only the ratio of these two matters much: the residuals give the size.
 _POINTING, _CENTERING = 2 * ARCSEC, 0.0002

@@ -6,8 +6,8 @@ from statistics import fmean
 
 from calib.edm.order import place_pillars
 from calib.errors import InputError, listing
-from calib.notation import METRES
 from calib.observation import NOWHERE, Origin
+from calib.units.notation import METRES
 
 
 @dataclass(frozen=True, slots=True)

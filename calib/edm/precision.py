@@ -8,9 +8,9 @@ from calib.edm.solution import LEAST_DOF, OWN, Solution
 from calib.estimation import inference
 from calib.estimation.leastsquares import adjust
 from calib.estimation.variance_components import Components
-from calib.notation import MILLIMETRES, NUMBER, PPM, SIGHT_METRES, Notation
 from calib.options import Accuracy
 from calib.result import Estimate, Heading, Result, Table
+from calib.units.notation import MILLIMETRES, NUMBER, PPM, SIGHT_METRES, Notation
 
 _SCATTER_ADVICE = {
     False: "The lines scatter less than stated, which is no fault. The uncertainties follow them, "

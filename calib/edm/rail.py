@@ -14,12 +14,12 @@ from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.leastsquares import Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
-from calib.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
 from calib.observation import Observation, Origin, require_columns
 from calib.options import LENGTH, Count, drop_outliers_option, option
 from calib.plot import Axis
 from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Heading, Result, Verdict
+from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
 
 _GROSS_M = 0.05  # no EDM's cyclic error comes near this
 _RARE = 3.1  # standard units, which chance exceeds once in a thousand

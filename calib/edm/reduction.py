@@ -10,10 +10,10 @@ from calib.edm.pillars import Baseline
 from calib.edm.refractivity import Air
 from calib.edm.weather import Queries, SensorOptions, WeatherReader
 from calib.errors import InputError
-from calib.notation import METRES, PPM, SIGHT_METRES
 from calib.observation import Observation
 from calib.options import Choice, Measure, option
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, PPM, SIGHT_METRES
 
 HEIGHT = Measure(Dimension.LENGTH, least="-500m", most="9000m")
 _HIGHEST_SET_UP_M = 5.0

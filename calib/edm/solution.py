@@ -16,8 +16,8 @@ from calib.errors import LayoutError
 from calib.estimation.leastsquares import Array, Equation, adjust, matrix_of
 from calib.estimation.snooping import Fit, Suspect, fit
 from calib.estimation.variance_components import Components, components
-from calib.notation import Notation
 from calib.result import Estimate
+from calib.units.notation import Notation
 
 OWN = "the lines"
 LEAST_DOF = 8  # with fewer, the two parts of the precision are all but unbounded

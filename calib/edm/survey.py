@@ -15,10 +15,10 @@ from calib.edm.offsets import offsets_from_directions
 from calib.edm.pillars import Baseline
 from calib.errors import InputError, listing
 from calib.estimation import inference
-from calib.notation import METRES, MILLIMETRES, Cell
 from calib.observation import Observation
 from calib.options import Document
 from calib.result import Heading, Result, Table
+from calib.units.notation import METRES, MILLIMETRES, Cell
 
 
 def survey(

@@ -8,7 +8,7 @@ from calib.edm.refractivity import SEA_LEVEL_HPA, Air, usual_pressure
 from calib.errors import InputError
 from calib.observation import Observation, Origin
 from calib.options import Many, Measure, option
-from calib.units import MMHG, Dimension
+from calib.units.definitions import MMHG, Dimension
 
 _SENSORS = ("temperature", "pressure", "humidity", "wet_bulb")
 _ASSUMED_HUMIDITY = 60.0

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor
-from calib.notation import Notation
 from calib.result import Estimate, Hypothesis, Verdict
+from calib.units.notation import Notation
 
 _TAIL = (1 - CONFIDENCE) / 2
 

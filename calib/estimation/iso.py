@@ -9,10 +9,9 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
-from calib.notation import NUMBER, Notation
-from calib.options import Flag, Kind, option
+from calib.options import Flag, Kind, option, refuse
 from calib.result import Estimate, Hypothesis, Verdict
-from calib.unused import refuse
+from calib.units.notation import NUMBER, Notation
 
 
 def simplified_option() -> Any:

@@ -14,9 +14,9 @@ from scipy import linalg
 
 from calib.errors import LayoutError, listing
 from calib.estimation.inference import normal_estimate
-from calib.notation import Notation
 from calib.observation import NOWHERE, Origin
 from calib.result import Covariance, Estimate
+from calib.units.notation import Notation
 
 Array = NDArray[np.float64]
 Combination = Mapping[str, float]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from calib.units import ARCSEC, DEGREE, FOOT, GON, MIL, US_FOOT
+from calib.units.definitions import ARCSEC, DEGREE, FOOT, GON, MIL, US_FOOT
 
 
 def _decades(unit: float, coarsest: int, finest: int) -> list[float]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from scipy import special
 
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
-from calib.notation import Notation
 from calib.result import Estimate
+from calib.units.notation import Notation
 
 _RISK = 1 - CONFIDENCE
 _LEAST_TAIL = 1e-6  # the approximation of a margin is not made for less

@@ -19,11 +19,11 @@ from calib.estimation.inference import is_zero, normal_estimate
 from calib.estimation.leastsquares import Array
 from calib.estimation.resolution import rounding_std
 from calib.estimation.snooping import Suspect
-from calib.notation import COUNT, Notation
 from calib.options import Choice, Count, Measure, option
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Hypothesis
-from calib.units import Dimension, wrap
+from calib.units.definitions import Dimension, wrap
+from calib.units.notation import COUNT, Notation
 
 # The shortest series for which each test's approximation keeps its 5 %.
 FEWEST_FOR_RANDOMNESS, FEWEST_FOR_NORMALITY = 10, 20

@@ -7,10 +7,9 @@ import numpy as np
 
 from calib.estimation.distributions import CONFIDENCE, normal_quantile, tau_quantile
 from calib.estimation.leastsquares import Adjustment, Equation, adjust
-from calib.notation import NUMBER, Cell, Notation
-from calib.plot import Axis, Plot, Trace
+from calib.plot import Axis, Plot, Trace, point_traces
 from calib.result import Heading, Outlier, Table
-from calib.traces import point_traces
+from calib.units.notation import NUMBER, Cell, Notation
 
 # Baarda's choice: a blunder counts as detectable if a 0.1 % test finds it four times in five.
 DETECTABLE = normal_quantile(1 - 0.001 / 2) + normal_quantile(0.8)

@@ -9,13 +9,13 @@ from calib.level.compensator_model import Lean, equations_of, leans_of
 from calib.level.layouts import staff_steps
 from calib.level.sight_fit import SightFit, fit_sights, precision_option
 from calib.level.sights import HEADINGS, Sight, sight_warnings
-from calib.notation import METRES, MILLIMETRES, SECONDS, Notation
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, Count, Measure, drop_outliers_option, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Plan
 from calib.result import Estimate, Heading, Hypothesis, Result, Verdict
-from calib.units import ARCSEC, Dimension
+from calib.units.definitions import ARCSEC, Dimension
+from calib.units.notation import METRES, MILLIMETRES, SECONDS, Notation
 
 _MINUTES = Notation(Dimension.ANGLE, "arcmin", 1)
 _RATIO = Notation(Dimension.RATIO, "1", 5)

@@ -13,9 +13,9 @@ from statistics import fmean, median
 from calib.errors import InputError, LayoutError
 from calib.estimation.leastsquares import Equation, adjust, without
 from calib.level.sights import Sight
-from calib.notation import SIGHT_METRES
 from calib.observation import Observation
-from calib.units import ARCSEC
+from calib.units.definitions import ARCSEC
+from calib.units.notation import SIGHT_METRES
 
 _LEAST_MOVE = 15 * ARCSEC  # less is the flicker of a tilt sensor, not a turn of a foot screw
 _SAME_LENGTH = 0.2  # of itself: far more than stadia wires or a digital level can be out

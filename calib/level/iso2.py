@@ -16,11 +16,11 @@ from calib.level.iso2_plan import LENGTH_M, NEAR_SHARE, PER_KM, Iso2Options, pai
 from calib.level.peg_model import equations_of
 from calib.level.sight_fit import Assumed, fit_sights
 from calib.level.sights import Sight
-from calib.notation import COUNT, METRES, MILLIMETRES, SECONDS, Cell
 from calib.observation import Observation, group_by, require_columns
+from calib.options import unused
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Hypothesis, Result
-from calib.unused import unused
+from calib.units.notation import COUNT, METRES, MILLIMETRES, SECONDS, Cell
 
 _DELTA = {"mean:1": 1.0, "mean:2": -1.0}
 

@@ -6,11 +6,11 @@ from calib.earth import earth_radius_option
 from calib.estimation import iso
 from calib.level.layouts import staff_steps
 from calib.level.sights import curvature_option
-from calib.notation import METRES
 from calib.observation import Observation
 from calib.options import LENGTH, Measure, drop_outliers_option, option
 from calib.procedure import Mark, Plan
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES
 
 LENGTH_M = 60.0
 NEAR_SHARE = 1 / 6  # set 2 of the simplified procedure stands 10 m along the 60 m

@@ -23,13 +23,13 @@ from calib.level.sight_fit import (
     refraction_std_option,
 )
 from calib.level.sights import HEADINGS, Sight, sight_warnings
-from calib.notation import METRES, MILLIMETRES, SECONDS, Notation
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, RATIO, Count, Measure, drop_outliers_option, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Plan
 from calib.result import Estimate, Heading, Hypothesis, Result, Verdict
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, MILLIMETRES, SECONDS, Notation
 
 _BEARING = Notation(Dimension.ANGLE, "deg", 1)
 _BESIDE_M = 2.0

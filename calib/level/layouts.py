@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from calib.notation import METRES
 from calib.observation import Observation
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
+from calib.units.notation import METRES
 
 _POSITIONS = {None: "", 1: " in position I (bubble left)", 2: " in position II (bubble right)"}
 

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from calib.columns import Column, Row
 from calib.declaration import Calculator
 from calib.errors import InputError, suggest
-from calib.notation import MILLIMETRES, SECONDS, Notation
 from calib.options import Document, Rows, Text, option
 from calib.result import Heading, Result, Table
 from calib.spreadsheet import csv_text, guarded
-from calib.units import Dimension
+from calib.units.columns import Column, Row
+from calib.units.definitions import Dimension
+from calib.units.notation import MILLIMETRES, SECONDS, Notation
 
 _METRES = Notation(Dimension.LENGTH, "m", 1)
 _LIMITS = (

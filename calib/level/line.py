@@ -19,11 +19,11 @@ from calib.level.line_precision import Precision, fit_stations, precision_of, st
 from calib.level.line_tables import Carried, carry
 from calib.level.setups import setups_of, without_peg_tests
 from calib.level.sights import sight_warnings
-from calib.notation import MILLIMETRES, SIGHT_METRES, STAFF_METRES
 from calib.observation import Observation, group_by, require_columns
+from calib.options import unused
 from calib.result import Estimate, Hypothesis, Result
-from calib.units import ARCSEC
-from calib.unused import unused
+from calib.units.definitions import ARCSEC
+from calib.units.notation import MILLIMETRES, SIGHT_METRES, STAFF_METRES
 
 _LOWEST_SIGHT_M = 0.5
 # The two heights and the readings are each rounded, and the level works with more digits.

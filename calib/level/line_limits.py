@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from calib.estimation.iso import at_most
 from calib.level.closures import Closure
 from calib.level.legs import Leg, Section
-from calib.notation import COUNT, MILLIMETRES, SIGHT_METRES, Notation
 from calib.result import Hypothesis
+from calib.units.notation import COUNT, MILLIMETRES, SIGHT_METRES, Notation
 
 _MOST_NAMED = 8
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from calib.columns import Column, Row
 from calib.earth import earth_radius_option
 from calib.errors import InputError
 from calib.level import thermal
@@ -11,11 +10,12 @@ from calib.level.layouts import staff_steps
 from calib.level.limits import Limits, chosen_limits, limits_file_option, limits_option
 from calib.level.sight_fit import precision_option
 from calib.level.sights import curvature_option, stadia_factor_option
-from calib.notation import METRES, STAFF_METRES
 from calib.observation import Observation
 from calib.options import LENGTH, Choice, Count, Measure, Rows, drop_outliers_option, option
 from calib.procedure import Mark, Plan
-from calib.units import Dimension
+from calib.units.columns import Column, Row
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, STAFF_METRES
 
 # The order of reading at odd and at even set-ups.
 _METHODS = {

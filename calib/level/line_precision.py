@@ -9,8 +9,8 @@ from calib.estimation.distributions import CONFIDENCE, f_quantile
 from calib.estimation.leastsquares import Adjustment, Equation
 from calib.estimation.snooping import Fit, fit
 from calib.level.legs import Leg
-from calib.notation import MILLIMETRES
 from calib.result import Estimate
+from calib.units.notation import MILLIMETRES
 
 # The readings sink in turn as a tripod settles, and a station difference holds two such steps.
 _SETTLING = {("back", "fore", "fore", "back"): 2.0, ("fore", "back", "back", "fore"): -2.0}

@@ -7,10 +7,10 @@ from itertools import accumulate, groupby
 from calib.estimation.snooping import Fit
 from calib.level.closures import Closure
 from calib.level.legs import Leg, Section
-from calib.notation import COUNT, MILLIMETRES, SIGHT_METRES, STAFF_METRES, Cell, Notation
 from calib.plot import Axis, Plot, Trace
 from calib.result import Heading, Table
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import COUNT, MILLIMETRES, SIGHT_METRES, STAFF_METRES, Cell, Notation
 
 _LENGTH = Notation(Dimension.LENGTH, "m", 0)
 _PLACE = (Heading("series", "Line"), Heading("from", "From"), Heading("to", "To"))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calib.columns import Row
 from calib.declaration import Check
 from calib.earth import REFRACTION, earth_radius_option
 from calib.estimation import inference
@@ -25,13 +24,14 @@ from calib.level.sights import (
     stadia_factor_option,
 )
 from calib.level.stored_test import find_test
-from calib.notation import MILLIMETRES, NUMBER, SECONDS, SIGHT_METRES, STAFF_METRES, Notation
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, RATIO, Choice, Count, Flag, Measure, drop_outliers_option, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Plan
 from calib.result import Estimate, Hypothesis, Result, Verdict
-from calib.units import ARCSEC, Dimension
+from calib.units.columns import Row
+from calib.units.definitions import ARCSEC, Dimension
+from calib.units.notation import MILLIMETRES, NUMBER, SECONDS, SIGHT_METRES, STAFF_METRES, Notation
 
 _C_FACTOR = Notation(Dimension.RATIO, "1", 4)
 _RISES = "positive where the sight rises"

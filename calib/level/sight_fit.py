@@ -13,10 +13,10 @@ from calib.estimation.leastsquares import Adjustment, Combination, Equation, adj
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import Fit, fit
 from calib.level.sights import Sight
-from calib.notation import MILLIMETRES, SECONDS, STAFF_METRES, Notation
 from calib.options import LENGTH, Measure, option
 from calib.result import Covariance, Estimate, Hypothesis
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import MILLIMETRES, SECONDS, STAFF_METRES, Notation
 
 # A convention for a shaded level in settled weather. Over hot ground k strays by several units.
 REFRACTION_STD = 0.4

@@ -6,11 +6,11 @@ from typing import Any
 
 from calib.errors import InputError, listing
 from calib.estimation.leastsquares import Equation
-from calib.notation import MILLIMETRES, SIGHT_METRES, STAFF_METRES, Cell
 from calib.observation import Observation, Origin
 from calib.options import Choice, Measure, option
 from calib.result import Heading
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import MILLIMETRES, SIGHT_METRES, STAFF_METRES, Cell
 
 _STADIA_FACTOR = 100
 # Each half of the stadia interval is the difference of two readings estimated to a millimetre.

@@ -14,12 +14,11 @@ from calib.level import staff_model, thermal
 from calib.level.sight_fit import widened
 from calib.level.staff_model import Fitter, Pin
 from calib.level.staff_plan import StaffOptions, plan, require_staffs
-from calib.notation import CELSIUS, MILLIMETRES, PPM, STAFF_METRES, Cell
 from calib.observation import Observation, require_columns
-from calib.plot import Axis, Plot, Trace
+from calib.options import unused
+from calib.plot import Axis, Plot, Trace, point_traces
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
-from calib.traces import point_traces
-from calib.unused import unused
+from calib.units.notation import CELSIUS, MILLIMETRES, PPM, STAFF_METRES, Cell
 
 _CORRECTION = "a correction: true difference = (1 + scale) × difference read"
 _READING = Axis("Reading", STAFF_METRES)

@@ -6,16 +6,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from calib.columns import Column, Row
 from calib.errors import InputError, LayoutError, listing
 from calib.estimation import inference
 from calib.estimation.leastsquares import Equation, without
 from calib.estimation.scatter import Scatter, added_deviation
 from calib.estimation.snooping import Fit
 from calib.level.setups import setups_of, without_peg_tests
-from calib.notation import MILLIMETRES, PPM, STAFF_METRES
 from calib.observation import Observation, Origin, group_by
 from calib.result import Estimate
+from calib.units.columns import Column, Row
+from calib.units.notation import MILLIMETRES, PPM, STAFF_METRES
 
 Fitter = Callable[[Sequence[Equation]], Fit]
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calib.columns import Row
 from calib.errors import InputError, listing
 from calib.level import staff_model, thermal
 from calib.level.layouts import staff_steps
 from calib.observation import Observation
 from calib.options import LENGTH, Count, Many, Measure, Rows, Text, drop_outliers_option, option
 from calib.procedure import Mark, Measurand, Plan
-from calib.units import Dimension
+from calib.units.columns import Row
+from calib.units.definitions import Dimension
 
 _SCALE = Measure(Dimension.RATIO, positive=True, most="10000ppm")
 _HIGHEST_PIN_M = 1.3  # just below the lowest that a level stands

@@ -5,11 +5,10 @@ from statistics import fmean
 from typing import Any
 
 from calib.errors import InputError
-from calib.notation import CELSIUS
 from calib.observation import Observation
-from calib.options import Measure, option
-from calib.units import Dimension
-from calib.unused import unused
+from calib.options import Measure, option, unused
+from calib.units.definitions import Dimension
+from calib.units.notation import CELSIUS
 
 _COLDEST, _HOTTEST = -50, 70
 _TEMPERATURE = Measure(Dimension.TEMPERATURE, least=f"{_COLDEST}degC", most=f"{_HOTTEST}degC")

@@ -12,10 +12,10 @@ from calib.estimation.leastsquares import Array
 from calib.network.datum import Datum
 from calib.network.layout import PLANE, UP, Layout
 from calib.network.precision import MOST_DENSE
-from calib.notation import MILLIMETRES, NUMBER
 from calib.options import LENGTH, Measure, option
 from calib.result import Hypothesis, Verdict
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import MILLIMETRES, NUMBER
 
 POWER = 0.8
 

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from calib.estimation.dissection import Indices
 from calib.estimation.leastsquares import Array
+from calib.estimation.sparse.dissection import Indices
 from calib.network.ellipses import Ellipses
 from calib.network.layout import PLANE, Layout, Mask
-from calib.notation import Notation
 from calib.plot import Axis, Plot, Trace
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import Notation
 
 MOST_DOTS, MOST_NAMES, MOST_FIGURES, MOST_LINES = 2000, 60, 60, 400
 _LARGEST = 5  # ellipses or vectors that thinning spares

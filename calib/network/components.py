@@ -11,15 +11,15 @@ from calib.errors import InputError, LayoutError, listing
 from calib.estimation.distributions import coverage_factor
 from calib.estimation.inference import deviation_estimate
 from calib.estimation.leastsquares import Array
-from calib.estimation.sparse_components import SparseLikelihood
+from calib.estimation.sparse.components import SparseLikelihood
 from calib.estimation.variance_components import Components
 from calib.network.layout import Layout, Mask
 from calib.network.model import COORDINATES, DISTANCES, Kind
 from calib.network.progress import PROGRESS
 from calib.network.reliability import small_notation
 from calib.network.solution import Solution
-from calib.notation import MILLIMETRES, NUMBER, PPM, Notation
 from calib.result import Estimate
+from calib.units.notation import MILLIMETRES, NUMBER, PPM, Notation
 
 FACTOR_MEANING = "the variance found over the variance stated"
 _LEAST = 1e-4  # of the single variance factor; a weight without bound would leave no solution

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from calib.estimation.leastsquares import Array
-from calib.estimation.sparse import weighted
+from calib.estimation.sparse.normals import weighted
 from calib.network.ellipses import f_limit
 from calib.network.epochs import Epochs
 from calib.network.layout import Layout, Mask

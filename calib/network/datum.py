@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg
 
 from calib.errors import LayoutError, listing
-from calib.estimation.dissection import Indices
 from calib.estimation.leastsquares import Array
+from calib.estimation.sparse.dissection import Indices
 from calib.network.layout import PLANE, UP, Layout, Mask
 from calib.network.model import COORDINATES, DISTANCES, Kind
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.declaration import Calculator
 from calib.estimation.leastsquares import Array
-from calib.estimation.sparse import weighted
+from calib.estimation.sparse.normals import weighted
 from calib.network import reliability
 from calib.network.aims import Aims, Quality, detectable, noncentrality, require_small
 from calib.network.export import plan_table
@@ -19,9 +19,9 @@ from calib.network.prepare import bending, prepare, refraction
 from calib.network.redesign import RedesignOptions, redesign
 from calib.network.sheet import Sheet
 from calib.network.solution import Solution, solve
-from calib.notation import COUNT, MILLIMETRES, NUMBER
 from calib.options import option
 from calib.result import Estimate, Result, Table
+from calib.units.notation import COUNT, MILLIMETRES, NUMBER
 
 
 @dataclass(frozen=True, kw_only=True)

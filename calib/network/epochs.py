@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from calib.errors import InputError, LayoutError
-from calib.estimation.dissection import Indices
 from calib.estimation.leastsquares import Array
-from calib.estimation.sparse_snooping import EXACT
+from calib.estimation.sparse.dissection import Indices
+from calib.estimation.sparse.snooping import EXACT
 from calib.network.datum import stops
 from calib.network.fitting import Fitted, fit
 from calib.network.layout import Layout, Mask

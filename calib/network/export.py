@@ -9,7 +9,7 @@ from calib.network.model import ANGLES, COORDINATES, Kind
 from calib.network.solution import Solution
 from calib.options import Document
 from calib.spreadsheet import csv_text, guarded
-from calib.units import ARCSEC
+from calib.units.definitions import ARCSEC
 
 Cells = Mapping[str, str | float | None]
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 from calib.estimation import inference
 from calib.estimation.snooping import Suspect
-from calib.estimation.sparse_snooping import MOST_SUSPECTS, snoop
+from calib.estimation.sparse.snooping import MOST_SUSPECTS, snoop
 from calib.network import reliability
 from calib.network.components import FACTOR_MEANING, Findings, estimate_components
 from calib.network.layout import Layout
 from calib.network.model import Measurement
 from calib.network.progress import PROGRESS
 from calib.network.solution import Solution, solve
-from calib.notation import NUMBER
 from calib.result import Estimate, Outlier
+from calib.units.notation import NUMBER
 
 _GROSS = 20  # deviations
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from calib.errors import InputError
-from calib.estimation.dissection import Indices
 from calib.estimation.leastsquares import Array
+from calib.estimation.sparse.dissection import Indices
 from calib.network.approximate import IN_HEIGHT, IN_PLANE
 from calib.network.model import ANGLES, BEARINGS, COMPASS, COORDINATES, Kind, Network
 

@@ -11,9 +11,9 @@ from calib.network.epochs import Epochs
 from calib.network.layout import PLANE, Mask
 from calib.network.precision import add_ellipses
 from calib.network.sheet import Sheet
-from calib.notation import COUNT, MILLIMETRES, NUMBER
 from calib.plot import Plot
 from calib.result import Estimate, Table
+from calib.units.notation import COUNT, MILLIMETRES, NUMBER
 
 _HEADLINED = 6
 

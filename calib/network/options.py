@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from calib import options as declared
-from calib.columns import Row
 from calib.earth import REFRACTION, earth_radius_option
 from calib.errors import InputError
 from calib.network.model import Network
@@ -23,7 +22,8 @@ from calib.options import (
     Text,
     option,
 )
-from calib.units import Dimension
+from calib.units.columns import Row
+from calib.units.definitions import Dimension
 
 NAMES = Many(Text())
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, islice, pairwise
 
-from calib.units import wrap
+from calib.units.definitions import wrap
 
 _MOST_TIES = 6  # that are crossed with each other; all of them judge the crossings
 

@@ -15,9 +15,9 @@ from calib.network.layout import PLANE, UP, Layout, Mask, in_any
 from calib.network.model import ANGLES, COORDINATES, Kind
 from calib.network.sheet import BEARING, Sheet
 from calib.network.solution import Solution
-from calib.notation import METRES, MILLIMETRES, PPM, SIGHT_METRES, Cell
 from calib.plot import Plot
 from calib.result import Heading, Table
+from calib.units.notation import METRES, MILLIMETRES, PPM, SIGHT_METRES, Cell
 
 MOST_DENSE = 600  # coordinates up to which all eigenvalues of their covariance are computed
 _WEAK = 15  # times what the median point has, or what the observations would give a chain of all

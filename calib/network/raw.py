@@ -7,9 +7,9 @@ from dataclasses import replace
 from calib.angle.stations import Reduction, reduce_stations
 from calib.errors import InputError, listing
 from calib.network.model import ANGLES, Kind, Measurement, Network
-from calib.notation import MILLIMETRES, SECONDS
 from calib.observation import Observation
 from calib.result import Outlier
+from calib.units.notation import MILLIMETRES, SECONDS
 
 _FIELDS = {
     Kind.DIRECTION: "directions",

@@ -16,9 +16,9 @@ from calib.network.model import COORDINATES, Network
 from calib.network.options import NetworkFile, NetworkOptions
 from calib.network.sheet import Sheet
 from calib.network.trial import MOST_POINTS_TO_IMPROVE, Trial
-from calib.notation import MILLIMETRES, NUMBER, SIGHT_METRES
 from calib.options import LENGTH, Choice, Count, Many, option
 from calib.result import Table
+from calib.units.notation import MILLIMETRES, NUMBER, SIGHT_METRES
 
 _RANKED = 10
 

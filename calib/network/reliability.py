@@ -5,13 +5,13 @@ import numpy as np
 from calib.errors import InputError, listing
 from calib.estimation.leastsquares import Array
 from calib.estimation.snooping import DETECTABLE
-from calib.estimation.sparse_snooping import UNCHECKED
+from calib.estimation.sparse.snooping import UNCHECKED
 from calib.network.model import ANGLES, Kind, Measurement
 from calib.network.precision import Precision
 from calib.network.sheet import Sheet
 from calib.network.solution import Solution
-from calib.notation import MILLIMETRES, NUMBER, SECONDS, Notation
 from calib.result import Table
+from calib.units.notation import MILLIMETRES, NUMBER, SECONDS, Notation
 
 RELIABILITY_NOTE = (
     "Detects is the blunder that a 0.1 % test finds four times in five. Unseen, it shifts no "

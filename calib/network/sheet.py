@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.notation import Cell, Notation
 from calib.result import Heading, Table
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import Cell, Notation
 
 BEARING = Notation(Dimension.ANGLE, "deg", 1)
 

@@ -11,15 +11,15 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from calib.errors import InputError, LayoutError, listing
-from calib.estimation.dissection import Dissection, Indices
 from calib.estimation.leastsquares import Array
-from calib.estimation.sparse import Normals, Singular, dissect, undetermined, weighted
-from calib.estimation.sparse_snooping import EXACT
+from calib.estimation.sparse.dissection import Dissection, Indices
+from calib.estimation.sparse.normals import Normals, Singular, dissect, undetermined, weighted
+from calib.estimation.sparse.snooping import EXACT
 from calib.network.datum import Datum, core_unknowns, datum_points, held_unknowns, motions
 from calib.network.layout import Layout, Mask
 from calib.network.model import ANGLES
 from calib.network.progress import PROGRESS
-from calib.notation import METRES
+from calib.units.notation import METRES
 
 _SETTLED = 1e-3  # of any measurement's deviation: what linearising may leave
 _SAME_SLOPES = 1e-6  # so that the cofactors are those of the adjusted figure

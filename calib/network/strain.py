@@ -15,8 +15,8 @@ from calib.network.ellipses import f_limit, root
 from calib.network.epochs import Epochs
 from calib.network.layout import PLANE
 from calib.network.sheet import BEARING, Sheet
-from calib.notation import PPM, SECONDS
 from calib.result import Table
+from calib.units.notation import PPM, SECONDS
 
 STRAIN_NOTE = (
     "Strain comes from the separate adjustments. Stretching is positive, e1 is the greatest, and "

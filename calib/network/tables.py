@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from calib.columns import COLUMN, SIMULATED_COLUMN, Column, Row
 from calib.errors import InputError, suggest
 from calib.network.model import ANGLES, COMPASS, COORDINATES, Kind, Measurement, Network, Point
-from calib.notation import DIRECTION, METRES, MILLIMETRES, NUMBER
 from calib.options import Count
+from calib.units.columns import COLUMN, SIMULATED_COLUMN, Column, Row
+from calib.units.notation import DIRECTION, METRES, MILLIMETRES, NUMBER
 
 _TARGET = replace(COLUMN["target"], aliases=(*COLUMN["target"].aliases, "id", "name"))
 POINT_COLUMNS = (

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
-from calib.notation import SECONDS
 from calib.options import ANGLE, LENGTH, Count, Flag, Measure, option
 from calib.planning.budget import Budget, Term
 from calib.planning.precisions import (
@@ -16,7 +15,8 @@ from calib.planning.precisions import (
     precision,
 )
 from calib.result import Result
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import SECONDS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calib.notation import COUNT, MILLIMETRES, PERCENT, SECONDS, Cell, Notation
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
+from calib.units.notation import COUNT, MILLIMETRES, PERCENT, SECONDS, Cell, Notation
 
 PREDICTED = "a predicted standard deviation"
 

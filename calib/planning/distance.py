@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
-from calib.notation import MILLIMETRES
 from calib.options import LENGTH, Accuracy, Count, DistanceAccuracy, Flag, option
 from calib.planning.budget import Budget, Term
 from calib.planning.precisions import (
@@ -19,7 +18,8 @@ from calib.planning.precisions import (
 )
 from calib.planning.uncertain import spread_of
 from calib.result import Result
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import MILLIMETRES
 
 # For light, at 15 °C and 1013.25 hPa.
 _PER_KELVIN, _PER_HECTOPASCAL = 0.986e-6, 0.281e-6

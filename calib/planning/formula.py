@@ -7,11 +7,11 @@ from typing import Any
 from calib.declaration import Calculator
 from calib.estimation.inference import normal_estimate
 from calib.estimation.propagation import Propagation, Values, propagate_si
-from calib.notation import Notation
 from calib.options import Options, declared
 from calib.planning.budget import Term, budget_table
 from calib.planning.uncertain import Uncertain
 from calib.result import Covariance, Estimate, Result
+from calib.units.notation import Notation
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from calib.declaration import Calculator
 from calib.earth import earth_radius_option
-from calib.notation import MILLIMETRES
 from calib.options import LENGTH, Accuracy, Choice, Count, DistanceAccuracy, Measure, option
 from calib.planning.budget import Budget, Term
 from calib.planning.precisions import (
@@ -20,7 +19,8 @@ from calib.planning.precisions import (
 )
 from calib.planning.uncertain import spread_of
 from calib.result import Result
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import MILLIMETRES
 
 _RATIO_STD = spread_of(Dimension.RATIO)
 

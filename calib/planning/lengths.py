@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from calib.errors import InputError
 from calib.estimation.propagation import Values
-from calib.notation import COUNT, METRES, MILLIMETRES, NUMBER
 from calib.options import Count, Measure, option
 from calib.planning.formula import Output, formula
 from calib.planning.uncertain import LENGTH, SIGNED_LENGTH, TEMPERATURE, Measured
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import COUNT, METRES, MILLIMETRES, NUMBER
 
 _FORCE = Measured(Dimension.FORCE, positive=True)
 _PART = Measured(Dimension.LENGTH, least="0m")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from calib.declaration import Calculator
 from calib.estimation.propagation import Values, propagate_si, required_stds
-from calib.notation import MILLIMETRES, SECONDS
 from calib.options import LENGTH, Accuracy, DistanceAccuracy, Measure, option
 from calib.planning.budget import Term, budget_table, meets, predicted, total
 from calib.planning.position import ellipse_plot, position_estimates
@@ -19,7 +18,8 @@ from calib.planning.precisions import (
     precision,
 )
 from calib.result import Estimate, Result
-from calib.units import Dimension
+from calib.units.definitions import Dimension
+from calib.units.notation import MILLIMETRES, SECONDS
 
 
 @dataclass(frozen=True, kw_only=True)

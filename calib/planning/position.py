@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from calib.notation import DIRECTION, MILLIMETRES
 from calib.planning.budget import predicted
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate
+from calib.units.notation import DIRECTION, MILLIMETRES
 
 Matrix = Sequence[Sequence[float]]
 

@@ -6,11 +6,10 @@ from typing import Any, Generic
 
 from calib.declaration import Calculator
 from calib.errors import listing
-from calib.options import Kind, Measure, Options, Text, declared, option
-from calib.records.register import Record, Register
+from calib.options import Kind, Measure, Options, Text, declared, option, unused
+from calib.records.register.register import Record, Register
 from calib.result import Estimate, Result
-from calib.units import Dimension
-from calib.unused import unused
+from calib.units.definitions import Dimension
 
 LENGTH_STD = Measure(Dimension.LENGTH, least="0mm")
 ANGLE_STD = Measure(Dimension.ANGLE, least="0arcsec")

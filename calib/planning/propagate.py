@@ -5,19 +5,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calib import notation as shown
-from calib.columns import to_si
 from calib.declaration import Calculator
 from calib.errors import InputError, suggest
 from calib.estimation.propagation import Correlations, Values, propagate_si, required_stds
-from calib.notation import Notation
 from calib.options import RATIO, Choice, Many, Text, option
 from calib.planning import expression
 from calib.planning.budget import Term, budget_table, meets
 from calib.planning.formula import Output
 from calib.planning.uncertain import Measured, Uncertain, spread_of
 from calib.result import Estimate, Result
-from calib.units import Dimension
+from calib.units import notation as shown
+from calib.units.columns import to_si
+from calib.units.definitions import Dimension
+from calib.units.notation import Notation
 
 _GIVES = {"length": Dimension.LENGTH, "angle": Dimension.ANGLE, "number": Dimension.RATIO}
 _VALUE = {Dimension.LENGTH: shown.METRES, Dimension.ANGLE: shown.DIRECTION}
@@ -117,7 +117,7 @@ def propagate(
     them. With `required`, the result also has what each input may have, as "needed:NAME"; none is
     asked to be better than its `best`, and those in `hold` stay as they are.
     """
-    from calib.quantities import quantity
+    from calib.units.quantities import quantity
 
     parsed = {name: _of_any_dimension(name, given) for name, given in inputs.items()}
 

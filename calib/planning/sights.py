@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from calib.earth import REFRACTION, earth_radius_option
 from calib.errors import InputError
 from calib.estimation.propagation import Values
-from calib.notation import MILLIMETRES, SECONDS, STAFF_METRES
 from calib.options import Measure, option
 from calib.planning.formula import Output, formula
 from calib.planning.uncertain import ANGLE, LENGTH, TEMPERATURE, Measured
-from calib.units import ARCSEC, Dimension
+from calib.units.definitions import ARCSEC, Dimension
+from calib.units.notation import MILLIMETRES, SECONDS, STAFF_METRES
 
 _WAVELENGTH = Measure(Dimension.LENGTH, least="300nm", most="1700nm")
 _SIGHT = Measured(Dimension.LENGTH, positive=True, most="100km")

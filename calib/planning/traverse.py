@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.columns import Column, Row
 from calib.declaration import Calculator
 from calib.errors import InputError
 from calib.estimation.leastsquares import Array
-from calib.notation import DIRECTION, METRES, MILLIMETRES, SECONDS, SIGHT_METRES, Cell
 from calib.options import (
     ANGLE,
     LENGTH,
@@ -40,7 +38,9 @@ from calib.planning.precisions import (
     precision,
 )
 from calib.result import Heading, Result, Table
-from calib.units import Dimension
+from calib.units.columns import Column, Row
+from calib.units.definitions import Dimension
+from calib.units.notation import DIRECTION, METRES, MILLIMETRES, SECONDS, SIGHT_METRES, Cell
 
 _MOST_LEGS = 1000
 _COLUMNS = (

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from calib.errors import InputError
 from calib.options import Measure
-from calib.units import Dimension
+from calib.units.definitions import Dimension
 
 PLUS_MINUS = re.compile(r"±|\+/?-")
 

@@ -4,8 +4,8 @@ import os
 from itertools import count
 from pathlib import Path
 
+from calib.clock import now
 from calib.errors import StorageError
-from calib.records.job import now
 
 
 def data_folder() -> Path:

@@ -7,11 +7,11 @@ The answer is the frame of a typed reading, and is stored and verified as one.
 import json
 from dataclasses import replace
 
+from calib.clock import now
 from calib.observation import Observation
 from calib.procedure import Measurand
-from calib.records.job import now
 from drivers import manual
-from drivers.link import Link
+from drivers.link.frames import Link
 from drivers.sim.world import World
 
 READS = frozenset({Measurand.POSITION})

@@ -4,8 +4,8 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from calib.procedure import Measurand
-from calib.units import GON
-from drivers.leica.gsi import write_word
+from calib.units.definitions import GON
+from drivers.makers.leica.gsi import write_word
 from drivers.sim.simulator import Dialect, Measured
 
 MARK = b"SIMULATED"  # in a remark before each record, as nobody can ask such an instrument

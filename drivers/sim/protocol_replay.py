@@ -8,8 +8,8 @@ from serial import SerialException
 
 from calib.errors import InputError
 from drivers.errors import TraceEnded
+from drivers.link.trace import REPLAY, Event, RecordedTimeout, Trace
 from drivers.sim.port import VirtualPort
-from drivers.trace import REPLAY, Event, RecordedTimeout, Trace
 
 
 class Serial(VirtualPort):

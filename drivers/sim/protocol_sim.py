@@ -10,9 +10,9 @@ from weakref import WeakSet
 
 from calib.errors import InputError
 from calib.options import Count
-from calib.parsing import parse_number
+from calib.units.parsing import parse_number
 from drivers.devices import device_named
-from drivers.port import SerialSettings
+from drivers.link.port import SerialSettings
 from drivers.sim.faults import Faults, Unplugged
 from drivers.sim.port import VirtualPort
 from drivers.sim.simulator import Simulator

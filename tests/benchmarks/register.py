@@ -11,10 +11,11 @@ from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
-from calib.records.equipment import Equipment
-from calib.records.job import Job, now
-from calib.records.register import Register
-from calib.records.stored import Subject, stored_result
+from calib.clock import now
+from calib.records.job.journal import Job
+from calib.records.job.stored import Subject, stored_result
+from calib.records.register.equipment import Equipment
+from calib.records.register.register import Register
 from tests.support import FIELDCHECK, FIXTURES, ROOT
 
 INSTRUMENTS, RESULTS_EACH, ROUNDS = 1000, 50, 11

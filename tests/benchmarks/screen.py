@@ -11,9 +11,10 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from calib.clock import now
 from calib.observation import Observation
 from calib.records.folders import new_job_path
-from calib.records.job import Job, now, observation_draft
+from calib.records.job.journal import Job, observation_draft
 from tests.tui.crew import LARGE, crew_at
 from tui.screens.log import start_log
 

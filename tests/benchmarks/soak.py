@@ -19,8 +19,8 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-from calib.records.job import Job, Kind
-from drivers.leica.geocom_dialect import GeocomDialect
+from calib.records.job.journal import Job, Kind
+from drivers.makers.leica.geocom_dialect import GeocomDialect
 from drivers.sim.faults import Faults
 from drivers.sim.server import serve_pty
 from drivers.sim.simulator import Measured, Simulator

@@ -3,7 +3,7 @@
 import numpy as np
 
 from calib.estimation.distributions import coverage_factor
-from calib.records.trend import DRIFT, find_trend
+from calib.records.register.trend import DRIFT, find_trend
 
 
 def alarms(runs, count, *, dof=None, drift=0.0, jump=0.0, wander=0.0):

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import calib
 from calib import InputError
-from calib.columns import to_si
-from calib.notation import DIRECTION, SECONDS, DisplayUnits
-from calib.parsing import parse_dms, parse_number, parse_quantity
-from calib.units import Dimension
+from calib.units.columns import to_si
+from calib.units.definitions import Dimension
+from calib.units.notation import DIRECTION, SECONDS, DisplayUnits
+from calib.units.parsing import parse_dms, parse_number, parse_quantity
 
 
 @pytest.mark.parametrize(

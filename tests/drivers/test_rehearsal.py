@@ -4,8 +4,8 @@ import pytest
 
 from calib.catalogue import CHECKS
 from calib.options import declared
-from drivers import rehearsal
-from drivers.rehearsal import NoiseOptions, plan_check
+from drivers.workflows import rehearse as rehearsal
+from drivers.workflows.rehearse import NoiseOptions, plan_check
 from tests.support import ARCSEC
 
 

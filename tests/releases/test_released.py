@@ -13,7 +13,7 @@ import sys
 import pytest
 
 import calib
-from calib.records.stored import stored_result
+from calib.records.job.stored import stored_result
 from tests.releases.freeze import RELEASES
 from tests.support import FIXTURES
 from tui.preferences import Preferences

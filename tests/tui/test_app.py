@@ -2,7 +2,7 @@
 
 import pytest
 
-from calib.records.job import Job, Kind
+from calib.records.job.journal import Job, Kind
 from calib.result import Verdict
 from drivers.sim.protocol_sim import unplugged
 from drivers.sim.world import World

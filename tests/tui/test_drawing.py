@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from calib.columns import COLUMN
-from calib.notation import METRES, SECONDS, DisplayUnits
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Step
 from calib.result import Hypothesis, Verdict
+from calib.units.columns import COLUMN
+from calib.units.notation import METRES, SECONDS, DisplayUnits
 from tests.support import ARCSEC
 from tui.themes import SHADE, SUNLIGHT
 from tui.widgets import plot, sketch

@@ -5,9 +5,9 @@ from random import Random
 import pytest
 
 from calib.catalogue import CHECKS
-from calib.notation import DisplayUnits
-from drivers.checking import load_options
+from calib.units.notation import DisplayUnits
 from drivers.manual import typed
+from drivers.workflows.evaluate import load_options
 from tests.support import ROOT
 from tui.widgets import plot, sketch
 from tui.work.rig import Rig

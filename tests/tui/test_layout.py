@@ -11,11 +11,11 @@ import pytest
 
 from calib.catalogue import CHECKS
 from calib.declaration import Check, Registration
-from calib.notation import COUNT, MILLIMETRES
 from calib.options import LENGTH, Choice, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
+from calib.units.notation import COUNT, MILLIMETRES
 from tests.tui.crew import LARGE, SMALL, Crew
 from tui.app import FieldcheckApp
 from tui.preferences import Preferences

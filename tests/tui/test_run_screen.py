@@ -8,7 +8,7 @@ from unittest.mock import patch
 import pytest
 
 from calib.procedure import Measurand
-from calib.records.job import Kind
+from calib.records.job.journal import Kind
 from calib.result import Verdict
 from tests.support import ARCSEC
 from tests.tui.crew import crew_at, piloted

@@ -3,7 +3,7 @@ import pytest
 from calib.catalogue import CHECKS
 from calib.errors import InputError
 from calib.options import parse_options
-from calib.records.job import Job, Kind
+from calib.records.job.journal import Job, Kind
 from drivers import InstrumentRefused, LinkDown, connect
 from drivers.devices import all_devices
 from drivers.sim.protocol_sim import unplugged

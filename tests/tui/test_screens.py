@@ -8,11 +8,11 @@ import pytest
 from pypdf import PdfReader
 
 from calib.records.folders import jobs_folder
-from calib.records.job import Job, Kind
-from calib.records.register import Register
+from calib.records.job.journal import Job, Kind
+from calib.records.register.register import Register
 from calib.result import Verdict
 from drivers.sim.protocol_sim import unplugged
-from drivers.verification import verify
+from drivers.workflows.verify import verify
 from tests.support import ARCSEC, ROOT
 from tests.tui.crew import LARGE, crew_at, piloted
 from tui.preferences import Preferences

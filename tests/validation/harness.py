@@ -10,10 +10,10 @@ from pkgutil import iter_modules
 from statistics import fmean
 
 from calib.catalogue import CHECKS
-from calib.units import wrap
-from drivers.checking import load_options
-from drivers.rehearsal import follow, simulated_for
+from calib.units.definitions import wrap
 from drivers.sim.world import World
+from drivers.workflows.evaluate import load_options
+from drivers.workflows.rehearse import follow, simulated_for
 from tests import validation
 
 

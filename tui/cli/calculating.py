@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from calib.declaration import Calculator
-from drivers.checking import load_options
+from drivers.workflows.evaluate import load_options
 from tui.cli.declared import given_for, parameters, take
 from tui.cli.output import ResultOutput, warn
 

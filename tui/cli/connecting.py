@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 
 from calib.errors import InputError, listing
 from calib.options import Choice, Measure, Text, option
-from calib.units import Dimension
+from calib.units.definitions import Dimension
 from drivers.connection import Connection, connect
 from drivers.devices import DEVICES, SENSORS
 from drivers.instrument import EDM_MODES

@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from calib.clock import now
 from calib.declaration import Calculator, Check
 from calib.errors import StorageError
 from calib.options import Options, Text, option
 from calib.records.database import Access
-from calib.records.equipment import Day, Equipment, Serial
-from calib.records.filing import file_run, store_calculation
 from calib.records.folders import new_job_path
-from calib.records.job import Job, Kind, now
-from calib.records.register import Register
-from calib.records.stored import stored_result
+from calib.records.job.journal import Job, Kind
+from calib.records.job.stored import stored_result
+from calib.records.register.equipment import Day, Equipment, Serial
+from calib.records.register.filing import file_run, store_calculation
+from calib.records.register.register import Register
 from calib.result import Result
-from drivers.checking import Evaluation
-from drivers.storing import store_evaluation
+from drivers.workflows.evaluate import Evaluation
+from drivers.workflows.storing import store_evaluation
 from tui.cli.output import tell, warn
 from tui.runner import Run
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from calib.errors import InputError
-from calib.notation import ANGLE_UNITS, LENGTH_UNITS, DisplayUnits
 from calib.options import Choice, Flag, Text, option
 from calib.records.folders import require_new, write_new
 from calib.result import Result, Verdict
+from calib.units.notation import ANGLE_UNITS, LENGTH_UNITS, DisplayUnits
 from tui.preferences import Preferences
 from tui.rendering import (
     SIMULATED,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from calib.notation import DisplayUnits
 from calib.plot import Plot
+from calib.units.notation import DisplayUnits
 
 _WIDTH = 41
 

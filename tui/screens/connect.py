@@ -12,9 +12,9 @@ from calib.errors import FieldcheckError, listing
 from calib.options import Choice, Option, declared
 from drivers.connection import SIM
 from drivers.devices import DEVICES, all_devices
-from drivers.discovery import Port, ports
 from drivers.instrument import Device
 from drivers.manual import MANUAL
+from drivers.workflows.probe import Port, ports
 from tui.cli.connecting import ConnectionOptions
 from tui.screens.choosing import ChooseDialog
 from tui.screens.page import Page

@@ -13,7 +13,7 @@ from textual.widgets import Static
 from calib.errors import FieldcheckError
 from calib.options import Choice, Flag, Option
 from drivers.instrument import Setting
-from drivers.questions import Question, read_answers
+from drivers.workflows.questions import Question, read_answers
 from tui.rendering import plain
 from tui.screens.choosing import Dialog
 from tui.widgets.form import Form

@@ -15,11 +15,11 @@ from calib.declaration import Check
 from calib.errors import FieldcheckError
 from calib.options import Choice, Flag, Option, declared
 from calib.records.folders import new_job_path
-from calib.records.job import Job
+from calib.records.job.journal import Job
 from calib.result import Result
-from drivers.checking import evaluate_file
 from drivers.source import ReadOptions
-from drivers.storing import store_evaluation
+from drivers.workflows.evaluate import evaluate_file
+from drivers.workflows.storing import store_evaluation
 from tui.screens.page import BACK, Page
 from tui.screens.result import ResultScreen
 from tui.widgets.form import Form

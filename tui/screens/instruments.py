@@ -9,11 +9,11 @@ from textual.binding import Binding
 
 from calib.errors import InputError, listing
 from calib.options import declared
-from calib.records.due import due, fleet
-from calib.records.equipment import Equipment, Particulars, Serial
-from calib.records.filing import import_job
-from calib.records.job import Job
-from calib.records.register import Register
+from calib.records.job.journal import Job
+from calib.records.register.due import due, fleet
+from calib.records.register.equipment import Equipment, Particulars, Serial
+from calib.records.register.filing import import_job
+from calib.records.register.register import Register
 from calib.result import Result, Table
 from tui.screens.choosing import FileDialog
 from tui.screens.dialogs import FormDialog
@@ -149,7 +149,7 @@ def _find(serial: str) -> Equipment:
 
 
 def _history(serial: str) -> Result:
-    from calib.records.history import history  # it brings scipy
+    from calib.records.register.history import history  # it brings scipy
 
     with Register(access="read") as register:
         return history(register, serial)

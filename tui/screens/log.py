@@ -13,12 +13,13 @@ from textual.containers import Grid
 from textual.content import Content
 from textual.widgets import Static
 
+from calib.clock import now
 from calib.errors import FieldcheckError
 from calib.observation import Observation
 from calib.records.folders import new_job_path
-from calib.records.job import Job, Kind, now
+from calib.records.job.journal import Job, Kind
 from drivers.errors import DeviceError, Interrupted, NothingRecorded
-from drivers.formats import read
+from drivers.files.formats import read
 from tui.logger import Log
 from tui.screens.choosing import AskDialog
 from tui.screens.connect import ConnectScreen

@@ -10,15 +10,15 @@ from textual.binding import Binding
 from textual.content import Content
 
 from calib.catalogue import CHECKS
-from calib.columns import COLUMN, Column
 from calib.declaration import Check
 from calib.errors import FieldcheckError
 from calib.options import declared, parse_options
 from calib.records.database import SQLITE_MAGIC
-from calib.records.job import Job
-from calib.records.stored import stored_result
+from calib.records.job.journal import Job
+from calib.records.job.stored import stored_result
 from calib.result import Result
-from drivers.formats import read_source
+from calib.units.columns import COLUMN, Column
+from drivers.files.formats import read_source
 from drivers.source import Dataset, ReadOptions, Source
 from tui.screens.choosing import ChooseDialog
 from tui.screens.dialogs import FormDialog, ReadDialog
@@ -219,7 +219,7 @@ class FileScreen(Page[None]):
 
     def action_verify(self) -> None:
         def findings() -> list[str]:
-            from drivers.verification import verify  # it loads every check
+            from drivers.workflows.verify import verify  # it loads every check
 
             return verify(self._path).lines()
 

@@ -13,7 +13,7 @@ from calib.declaration import Check
 from calib.errors import FieldcheckError
 from calib.options import Option, Text, declared
 from calib.procedure import Plan
-from drivers.checking import load_options
+from drivers.workflows.evaluate import load_options
 from tui.screens.connect import ConnectScreen
 from tui.screens.page import BACK, Page
 from tui.screens.result import ResultScreen

@@ -7,10 +7,10 @@ from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from calib.columns import Column
 from calib.errors import FieldcheckError
 from calib.observation import Observation
 from calib.result import Result, Verdict
+from calib.units.columns import Column
 from drivers.errors import DeviceError, Interrupted, NothingRecorded
 from drivers.instrument import Setting
 from drivers.manual import columns_to_type

@@ -6,11 +6,11 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import Input, Label
 
-from calib.columns import Column
 from calib.errors import InputError
-from calib.notation import DisplayUnits
 from calib.observation import Observation
-from calib.units import DMS
+from calib.units.columns import Column
+from calib.units.definitions import DMS
+from calib.units.notation import DisplayUnits
 from drivers.manual import FIELDS, typed, typed_value
 from tui.screens.choosing import Dialog
 from tui.widgets.fields import Field

@@ -5,8 +5,8 @@ from dataclasses import replace
 from textual.content import Content
 from textual.widget import Widget
 
-from calib.notation import DisplayUnits
 from calib.result import Estimate, Hypothesis, Result, Verdict
+from calib.units.notation import DisplayUnits
 from tui.themes import QUIET, VERDICTS
 from tui.widgets.canvas import Canvas, Scale
 from tui.widgets.text import lines, text

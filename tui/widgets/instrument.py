@@ -3,8 +3,8 @@
 from textual.content import Content
 from textual.widget import Widget
 
-from calib.columns import COLUMN
 from calib.errors import listing
+from calib.units.columns import COLUMN
 from drivers.instrument import Setting
 from tui.themes import QUIET
 from tui.widgets.bars import link_state

@@ -9,9 +9,9 @@ from rich.cells import cell_len
 from textual.content import Content
 from textual.widget import Widget
 
-from calib.notation import COUNT, DisplayUnits, Notation
 from calib.plot import Axis, Plot, Trace
-from calib.units import DMS
+from calib.units.definitions import DMS
+from calib.units.notation import COUNT, DisplayUnits, Notation
 from tui.themes import QUIET
 from tui.widgets.canvas import Canvas, Scale, true_to_shape
 

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from textual.widgets import Static
 
 from calib.estimation.inference import effort_to_settle
-from calib.notation import DisplayUnits
 from calib.result import Result
+from calib.units.notation import DisplayUnits
 from drivers.manual import columns_to_type
 from tui.themes import QUIET
 from tui.widgets.sheet import Sheet

@@ -3,10 +3,10 @@
 from textual.content import Content
 from textual.widget import Widget
 
-from calib.columns import Column
-from calib.notation import DisplayUnits
 from calib.observation import Observation
 from calib.procedure import Measurand
+from calib.units.columns import Column
+from calib.units.notation import DisplayUnits
 from drivers.manual import columns_to_type
 from tui.themes import QUIET
 from tui.widgets.text import text

@@ -11,8 +11,8 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from calib.notation import DisplayUnits
 from calib.result import Table
+from calib.units.notation import DisplayUnits
 from tui.rendering import printable
 
 _SAMPLE = 40  # rows that set the first widths; a wider one widens its column on coming into view

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from rich.console import Group
 
-from calib.notation import NUMBER, DisplayUnits
 from calib.result import Heading, Outlier, Result, Table
+from calib.units.notation import NUMBER, DisplayUnits
 from tui.rendering import bullets, conventions, plain, summary
 from tui.widgets.text import without_flags
 

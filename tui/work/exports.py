@@ -8,15 +8,15 @@ from pathlib import Path
 
 from rich.console import Console
 
-from calib.notation import DisplayUnits
 from calib.options import Option, declared, parse_options
 from calib.records.folders import write_new
-from calib.records.job import Job
+from calib.records.job.journal import Job
 from calib.result import Result, Table
 from calib.spreadsheet import csv_text, guarded
-from drivers.formats import read
+from calib.units.notation import DisplayUnits
+from drivers.files.formats import read
+from drivers.files.tables.writer import write_csv
 from drivers.source import Dataset
-from drivers.tables.writer import write_csv
 from tui.rendering import SIMULATED, bullets, conventions, plain, summary, table_grid, verdict_text
 from tui.work.keeping import Kept
 

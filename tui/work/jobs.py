@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import StorageError
-from calib.records.archive import thaw
 from calib.records.folders import jobs_folder
-from calib.records.job import Entry, Job, Kind, understood
+from calib.records.job.archive import thaw
+from calib.records.job.journal import Entry, Job, Kind, understood
 from calib.result import Verdict
 
 _RECENT = 20

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calib.errors import StorageError, listing
-from calib.records.equipment import Equipment, Serial
-from calib.records.filing import file_run
-from calib.records.job import Job
-from calib.records.register import Register
-from calib.records.stored import stored_result
+from calib.records.job.journal import Job
+from calib.records.job.stored import stored_result
+from calib.records.register.equipment import Equipment, Serial
+from calib.records.register.filing import file_run
+from calib.records.register.register import Register
 
 
 def recognise(serial: str) -> Equipment | None:

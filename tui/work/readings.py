@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from calib.columns import COLUMN, OBSERVATION_COLUMNS, Column
-from calib.notation import DisplayUnits
 from calib.observation import Observation
 from calib.procedure import Measurand
+from calib.units.columns import COLUMN, OBSERVATION_COLUMNS, Column
+from calib.units.notation import DisplayUnits
 from drivers.manual import columns_to_type
 
 _LABELS = {

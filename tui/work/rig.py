@@ -9,12 +9,12 @@ from enum import StrEnum
 
 from calib.errors import FieldcheckError, InputError, listing
 from calib.options import parse_options
-from calib.records.equipment import Equipment
+from calib.records.register.equipment import Equipment
 from drivers.connection import Connection
-from drivers.discovery import ports, probe
 from drivers.errors import DeviceError, LinkDown, NoReply
-from drivers.link import Direction
+from drivers.link.frames import Direction
 from drivers.manual import MANUAL
+from drivers.workflows.probe import ports, probe
 from tui.cli.connecting import ConnectionOptions
 from tui.work.keeping import recognise
 

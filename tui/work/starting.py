@@ -7,10 +7,10 @@ from typing import Any
 
 from calib.declaration import Check
 from calib.errors import FieldcheckError, InputError
-from calib.notation import DisplayUnits
 from calib.procedure import ALONGSIDE, Plan
 from calib.records.folders import new_job_path
-from calib.records.job import Job
+from calib.records.job.journal import Job
+from calib.units.notation import DisplayUnits
 from drivers.connection import SIM, require
 from drivers.devices import all_devices
 from drivers.manual import MANUAL

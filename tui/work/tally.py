@@ -4,11 +4,11 @@ import math
 from collections import deque
 from dataclasses import dataclass, field
 
-from calib.columns import Column
-from calib.notation import COUNT, MILLIMETRES, SECONDS, Notation
 from calib.observation import Observation
 from calib.plot import Axis, Plot, Trace
-from calib.units import Dimension, wrap
+from calib.units.columns import Column
+from calib.units.definitions import Dimension, wrap
+from calib.units.notation import COUNT, MILLIMETRES, SECONDS, Notation
 from tui.work.readings import measured_columns
 
 _CHARTED = 120

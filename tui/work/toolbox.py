@@ -9,12 +9,12 @@ from typing import Any
 from calib.catalogue import CALCULATORS, CHECKS, NETWORKS, PLANNERS
 from calib.declaration import Calculator
 from calib.options import Option, declared, parse_options
-from calib.records.filing import store_calculation
 from calib.records.folders import new_job_path
-from calib.records.job import Job
+from calib.records.job.journal import Job
+from calib.records.register.filing import store_calculation
 from calib.result import Result
-from drivers.checking import load_options
 from drivers.source import ReadOptions
+from drivers.workflows.evaluate import load_options
 from tui.work.keeping import Kept
 
 
@@ -56,7 +56,7 @@ def rehearsal(check: str) -> Tool:
     """What to expect of a check, before anyone goes out."""
 
     def calculator() -> Calculator[Any]:
-        from drivers.rehearsal import rehearsal_of  # it brings scipy
+        from drivers.workflows.rehearse import rehearsal_of  # it brings scipy
 
         return rehearsal_of(CHECKS[check])
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from calib.notation import DisplayUnits
 from calib.records.certificate import findings, method
 from calib.records.certificate.lab import Logo
 from calib.records.certificate.sheet import (
@@ -18,8 +17,9 @@ from calib.records.certificate.sheet import (
     Signatures,
 )
 from calib.records.certificate.svg import draw
-from calib.records.job import Entry
-from calib.records.stored import StoredResult
+from calib.records.job.journal import Entry
+from calib.records.job.stored import StoredResult
+from calib.units.notation import DisplayUnits
 
 _STAMP = "SIMULATED: these results come from a simulator, and calibrate no instrument"
 _UNSTATED = "not stated"

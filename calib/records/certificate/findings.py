@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 
 from calib.errors import listing
-from calib.notation import SECONDS, DisplayUnits
 from calib.records.certificate.sheet import Banner, Block, Grid, Prose, Section
 from calib.records.parameters import is_parameter
 from calib.result import Estimate, Hypothesis, Result, Verdict
-from calib.units import DMS
+from calib.units.definitions import DMS
+from calib.units.notation import SECONDS, DisplayUnits
 
 _ON_FIRST_PAGE = 10
 _GUARDED = (

@@ -6,20 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError, listing
-from calib.notation import DisplayUnits
 from calib.options import Count, Flag, Many, Text, option
 from calib.records.certificate.content import Issue, compose
 from calib.records.certificate.html import to_html
 from calib.records.certificate.lab import Lab, default_lab_path, load_lab, load_logo
 from calib.records.certificate.pdf import to_pdf
 from calib.records.certificate.sheet import Sheet
-from calib.records.chain import require_unbroken
-from calib.records.equipment import ANY_CHECK, Equipment, Serial, after
 from calib.records.folders import require_new, write_new
-from calib.records.job import Job, Kind
+from calib.records.job.chain import require_unbroken
+from calib.records.job.journal import Job, Kind
+from calib.records.job.stored import StoredResult, stored_result
 from calib.records.parameters import subject_kind
-from calib.records.register import Register
-from calib.records.stored import StoredResult, stored_result
+from calib.records.register.equipment import ANY_CHECK, Equipment, Serial, after
+from calib.records.register.register import Register
+from calib.units.notation import DisplayUnits
 
 
 @dataclass(frozen=True, kw_only=True)

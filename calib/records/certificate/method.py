@@ -9,9 +9,16 @@ from itertools import pairwise
 from pathlib import PureWindowsPath
 from typing import Any
 
-from calib.columns import COLUMN, OBSERVATION_COLUMNS, Column
 from calib.errors import InputError
-from calib.notation import (
+from calib.observation import Observation
+from calib.options import DistanceAccuracy, declared
+from calib.records.certificate.sheet import Block, Facts, Grid, Prose, Section
+from calib.records.job.journal import Kind
+from calib.records.job.stored import StoredResult, is_file
+from calib.result import Heading, Result, Table
+from calib.units.columns import COLUMN, OBSERVATION_COLUMNS, Column
+from calib.units.definitions import Dimension
+from calib.units.notation import (
     DIRECTION,
     METRES,
     MILLIMETRES,
@@ -21,13 +28,6 @@ from calib.notation import (
     DisplayUnits,
     Notation,
 )
-from calib.observation import Observation
-from calib.options import DistanceAccuracy, declared
-from calib.records.certificate.sheet import Block, Facts, Grid, Prose, Section
-from calib.records.job import Kind
-from calib.records.stored import StoredResult, is_file
-from calib.result import Heading, Result, Table
-from calib.units import Dimension
 
 _MEASURE = re.compile(r"(-?\d+\.?\d*(?:e[-+]\d+)?) (m|rad)")  # as options are stored
 _SPELLINGS = {"edm": "EDM", "co2": "CO₂", "ppm": "Scale set", "vce": "Variance components"}

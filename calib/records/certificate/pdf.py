@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.records.archive import freeze
 from calib.records.certificate.sheet import Block, Grid, Prose, Sheet, legible
+from calib.records.job.archive import freeze
 
 _MOST_ROWS = 3000  # thirty pages; typst holds them all in memory
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from html import escape
 from itertools import groupby, pairwise
 
-from calib.notation import DisplayUnits
 from calib.plot import Axis, Plot, Trace
 from calib.records.certificate.sheet import legible
+from calib.units.notation import DisplayUnits
 
 _WIDTH, _RIGHT, _BOTTOM, _TYPE = 480, 14, 30, 8.5  # points
 _LETTER = 0.5 * _TYPE  # about the width of one

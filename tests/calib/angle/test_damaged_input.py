@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import calib
 from calib import InputError
-from calib.notation import DisplayUnits
+from calib.units.notation import DisplayUnits
 from drivers import read
 from tests.support import FIXTURES
 

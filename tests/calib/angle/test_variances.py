@@ -7,7 +7,7 @@ from scipy import stats  # an independent oracle
 import calib
 from calib import InputError, Observation
 from calib.estimation.scatter import Scatter, added_deviation
-from calib.notation import SECONDS
+from calib.units.notation import SECONDS
 from drivers import check_file
 from tests.support import ARCSEC, FIXTURES, assert_recovers, observe_live
 

@@ -8,8 +8,8 @@ from calib import InputError
 from calib.edm.baseline_file import COLUMNS, read_baseline
 from calib.options import Rows
 from drivers import check_file
+from drivers.files.tables.reader import read_rows
 from drivers.source import ReadOptions, Source
-from drivers.tables.reader import read_rows
 from tests.calib.edm.made_up import PLACES, SPREAD, baseline_of, lines, table, warns
 from tests.support import FIXTURES, assert_recovers, observe_live
 

@@ -3,8 +3,8 @@
 import pytest
 
 from calib.estimation import inference, iso
-from calib.notation import NUMBER
 from calib.result import Verdict
+from calib.units.notation import NUMBER
 
 
 def deviation(value, dof):

@@ -6,7 +6,7 @@ from calib.estimation.distributions import tau_quantile
 from calib.estimation.inference import effort_to_settle, global_test, within_tolerance
 from calib.estimation.leastsquares import Equation, adjust
 from calib.estimation.snooping import fit
-from calib.notation import NUMBER
+from calib.units.notation import NUMBER
 
 
 def line(values):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats  # an independent oracle
 
 from calib.estimation.series_tests import Screen, diagnose, unwrapped
-from calib.notation import NUMBER
+from calib.units.notation import NUMBER
 
 FINE = 1e-6
 

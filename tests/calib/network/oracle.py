@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from calib.network.model import ANGLES
-from calib.units import wrap
+from calib.units.definitions import wrap
 from tests.calib.network.survey import PILLARS, true_value
 
 

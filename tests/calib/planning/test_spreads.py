@@ -2,7 +2,7 @@ import pytest
 
 from calib import InputError
 from calib.planning.uncertain import spread_of
-from calib.units import Dimension
+from calib.units.definitions import Dimension
 
 
 @pytest.mark.parametrize("dimension", Dimension)

@@ -1,6 +1,6 @@
 import pytest
 
-from calib.records.register import Register
+from calib.records.register.register import Register
 
 
 @pytest.fixture

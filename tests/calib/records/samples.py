@@ -12,7 +12,8 @@ import tempfile
 from contextlib import chdir, closing
 from pathlib import Path
 
-from calib.records import job, register
+from calib.records.job import journal as job
+from calib.records.register import register
 from tests.support import FIXTURES
 from tui.cli.main import invoke
 

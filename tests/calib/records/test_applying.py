@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from calib import InputError, Observation
-from calib.notation import METRES, MILLIMETRES, PPM
-from calib.records.applying import apply_calibrations
-from calib.records.equipment import Equipment
+from calib.records.register.applying import apply_calibrations
+from calib.records.register.equipment import Equipment
+from calib.units.notation import METRES, MILLIMETRES, PPM
 from tests.records import estimate, plant
 from tests.support import ARCSEC
 

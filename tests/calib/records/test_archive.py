@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from calib import Origin, Result, Verdict
-from calib.notation import METRES
 from calib.options import Document
 from calib.plot import Axis, Plot, Trace
-from calib.records.archive import freeze, thaw
+from calib.records.job.archive import freeze, thaw
 from calib.result import Covariance, Heading, Hypothesis, Outlier, Table
+from calib.units.notation import METRES
 from tests.records import estimate
 
 AXIS = Axis("East", METRES)

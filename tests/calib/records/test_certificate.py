@@ -6,13 +6,13 @@ from xml.etree import ElementTree
 import pytest
 
 from calib import InputError, Observation, Result, StorageError
-from calib.notation import METRES, MILLIMETRES, DisplayUnits
 from calib.plot import Axis, Plot, Trace
 from calib.records.certificate.issue import CertificateOptions, write_certificate
 from calib.records.certificate.svg import draw
-from calib.records.equipment import Equipment
-from calib.records.job import Job, Kind
+from calib.records.job.journal import Job, Kind
+from calib.records.register.equipment import Equipment
 from calib.result import Heading, Table
+from calib.units.notation import METRES, MILLIMETRES, DisplayUnits
 from tests.records import BELTSVILLE, estimate, pages, store, tamper
 from tests.support import FIXTURES
 

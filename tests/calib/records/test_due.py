@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from calib import InputError, Verdict
-from calib.records.due import due, fleet
-from calib.records.equipment import Equipment, after
+from calib.records.register.due import due, fleet
+from calib.records.register.equipment import Equipment, after
 from calib.result import Hypothesis
 from tests.records import plant
 

@@ -6,9 +6,9 @@ from contextlib import closing
 import pytest
 
 from calib import StorageError
-from calib.records import job as jobs
-from calib.records import register as registers
 from calib.records.database import Format
+from calib.records.job import journal as jobs
+from calib.records.register import register as registers
 from tests.calib.records import samples
 from tests.support import FIXTURES
 

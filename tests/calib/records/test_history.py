@@ -6,9 +6,9 @@ import pytest
 
 from calib import InputError
 from calib.estimation.inference import within_tolerance
-from calib.notation import METRES
-from calib.records.equipment import Equipment
-from calib.records.history import history
+from calib.records.register.equipment import Equipment
+from calib.records.register.history import history
+from calib.units.notation import METRES
 from tests.benchmarks.trend import alarms
 from tests.records import estimate, plant
 from tests.support import ARCSEC

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from calib import Observation, Origin, StorageError
-from calib.records.job import Job, now
+from calib.clock import now
+from calib.records.job.journal import Job
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import pytest
 from geocompy.gsi.gsiformat import parse_gsi_blocks_from_file
 
 from calib.catalogue import CHECKS
-from calib.columns import OBSERVATION_COLUMNS
 from calib.observation import FIELDS, Observation
+from calib.units.columns import OBSERVATION_COLUMNS
 from drivers import read
-from drivers.leica.gsi_writer import write_gsi
-from drivers.tables.writer import write_csv
+from drivers.files.tables.writer import write_csv
+from drivers.makers.leica.gsi_writer import write_gsi
 from tests.support import FIXTURES
 
 SAMPLES = FIXTURES / "formats"

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from calib.errors import FieldcheckError, InputError
 from calib.level.stored_test import find_test
 from drivers import read
-from drivers.leica.gsi_writer import write_gsi
+from drivers.files.tables.writer import write_csv
+from drivers.makers.leica.gsi_writer import write_gsi
 from drivers.source import SIZE_LIMIT
-from drivers.tables.writer import write_csv
 from tests.drivers.tables.workbooks import ods, xlsx
 from tests.support import FIXTURES, ROOT
 
@@ -99,5 +99,5 @@ def test_a_file_beyond_the_limit_is_refused_unread(tmp_path):
 def test_only_the_reader_of_the_file_in_hand_is_loaded():
     code = "import sys, drivers; drivers.read('fixtures/formats/day.gsi'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
-    assert [name for name in loaded if name.endswith("_file")] == ["drivers.leica.gsi_file"]
+    assert [name for name in loaded if name.endswith("_file")] == ["drivers.makers.leica.gsi_file"]
     assert not {"python_calamine", "numpy", "pint"} & set(loaded)

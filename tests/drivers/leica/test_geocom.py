@@ -6,11 +6,11 @@ import pytest
 
 from calib.procedure import Measurand
 from drivers import InstrumentRefused, NoReply, UnreadableReply
-from drivers.checksums import crc16
 from drivers.instrument import Identity
-from drivers.leica import geocom_codec as codec
-from drivers.leica.geocom import Geocom
-from drivers.leica.geocom_level import GeocomLevel
+from drivers.link.checksums import crc16
+from drivers.makers.leica import geocom_codec as codec
+from drivers.makers.leica.geocom import Geocom
+from drivers.makers.leica.geocom_level import GeocomLevel
 from tests.support import transcript
 
 ANGLES, DISTANCE, TILT = ({Measurand(each)} for each in ("angles", "distance", "tilt"))

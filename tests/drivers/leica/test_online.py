@@ -7,9 +7,9 @@ import pytest
 from calib.procedure import Measurand
 from drivers import InstrumentRefused, NoReply, UnreadableReply
 from drivers.instrument import Identity
-from drivers.leica.disto import Disto
-from drivers.leica.gsi_level import GsiLevel
-from drivers.leica.gsi_station import GsiStation
+from drivers.makers.leica.disto import Disto
+from drivers.makers.leica.gsi_level import GsiLevel
+from drivers.makers.leica.gsi_station import GsiStation
 from tests.support import transcript
 
 DISTANCE, STAFF = {Measurand.DISTANCE}, {Measurand.STAFF}

@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from drivers.link.trace import RecordedTimeout
 from drivers.sim import protocol_sim
-from drivers.trace import RecordedTimeout
 
 
 @pytest.fixture(autouse=True)

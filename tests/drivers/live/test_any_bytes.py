@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from drivers import DeviceError, connect
 from drivers.devices import DEVICES, device_named
-from drivers.link import Link
+from drivers.link.frames import Link
+from drivers.link.trace import RecordedTimeout
 from drivers.sim.protocol_sim import simulator_of
-from drivers.trace import RecordedTimeout
 
 JUNK = st.binary(max_size=12) | st.sampled_from(
     [b"", b"\r\n", b",", b"-", b".", b"0", b"9" * 30, b"e999", b"\x03", b">", b"|", b" ", b"\xb2"]

@@ -6,13 +6,13 @@ import pytest
 
 from calib.procedure import Measurand
 from drivers import DeviceError, InstrumentRefused, NoReply, UnreadableReply
-from drivers.dimetix.sensor import Dimetix
 from drivers.instrument import Identity
-from drivers.sokkia import codec as sokkia
-from drivers.sokkia.station import Sokkia
-from drivers.topcon import codec as topcon
-from drivers.topcon.station import Topcon
-from drivers.trimble.geodimeter import Geodimeter
+from drivers.makers.dimetix.sensor import Dimetix
+from drivers.makers.sokkia import codec as sokkia
+from drivers.makers.sokkia.station import Sokkia
+from drivers.makers.topcon import codec as topcon
+from drivers.makers.topcon.station import Topcon
+from drivers.makers.trimble.geodimeter import Geodimeter
 from tests.support import transcript
 
 ANGLES, DISTANCE = {Measurand.ANGLES}, {Measurand.DISTANCE}

@@ -12,10 +12,11 @@ from types import SimpleNamespace
 import pytest
 from serial import SerialException
 
-from drivers import DeviceError, LinkDown, UnreadableReply, connect, discovery
+from drivers import DeviceError, LinkDown, UnreadableReply, connect
 from drivers.devices import all_devices
-from drivers.port import cannot_open
-from drivers.topcon.codec import sealed
+from drivers.link.port import cannot_open
+from drivers.makers.topcon.codec import sealed
+from drivers.workflows import probe as discovery
 from tests.support import transcript
 
 GSI = b"110001+0000A110 21.102+10000000 22.102+10000000 31..00+00012345 \r\n"

@@ -5,12 +5,12 @@ from datetime import timedelta
 
 import pytest
 
+from calib.clock import now
 from calib.errors import InputError
 from calib.procedure import Mark, Measurand, Step
-from calib.records.job import now
 from drivers import DeviceError, InstrumentRefused, LinkDown, UnreadableReply, connect
+from drivers.makers.weather import nmea, wxt
 from drivers.sim.protocol_sim import unplugged
-from drivers.weather import nmea, wxt
 from tests.support import transcript
 
 AIR = "sim://?air.temperature=21.5&air.pressure=987.6&air.humidity=44"
@@ -88,7 +88,9 @@ def test_weather_stands_for_two_minutes_and_a_distance_outlives_the_sensor(monke
         meter.measure()
         with unplugged("wxt"):
             assert meter.measure().temperature == 21.5
-            monkeypatch.setattr("drivers.weather.joining.now", lambda: now() + timedelta(minutes=3))
+            monkeypatch.setattr(
+                "drivers.makers.weather.joining.now", lambda: now() + timedelta(minutes=3)
+            )
             bare = meter.measure()
             assert (bare.temperature, bare.note) == (None, "no weather: there is no such port.")
             with pytest.raises(LinkDown):

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from calib.errors import InputError
-from calib.units import ARCSEC, GON
-from drivers.network.files import read_network
+from calib.units.definitions import ARCSEC, GON
+from drivers.files.networks.files import read_network
 
 CC = GON / 1e4
 

@@ -6,11 +6,11 @@ from datetime import datetime
 import pytest
 
 from calib import InputError
-from calib.columns import Column
-from calib.notation import METRES, MILLIMETRES
+from calib.units.columns import Column
+from calib.units.notation import METRES, MILLIMETRES
 from drivers import check_file, read
+from drivers.files.tables.reader import read_rows
 from drivers.source import ReadOptions, Source
-from drivers.tables.reader import read_rows
 from tests.support import FIXTURES
 
 PLAIN = "from,to,hz_deg,distance_m\n1,Ö,12.5,1234.5\n1,B,90.25,20.125\n"

@@ -4,7 +4,7 @@ import pytest
 
 from calib import InputError
 from drivers import check_file, read
-from drivers.tables import workbook
+from drivers.files.tables import workbook
 from tests.drivers.tables.workbooks import ods, packed, xlsx
 
 BOTH = pytest.mark.parametrize("save", [xlsx, ods])

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from calib.records.job import Job, Kind
+from calib.records.job.journal import Job, Kind
 from tests.support import FIELDCHECK, ROOT, served
 
 LOG = ("log", "--device", "geocom", "--json")

@@ -7,7 +7,7 @@ import pytest
 
 from calib.catalogue import CHECKS
 from calib.options import declared
-from calib.records.job import Job, Kind
+from calib.records.job.journal import Job, Kind
 from tests.records import BELTSVILLE, LIVE_PEG, PEG, pages, tamper
 from tests.support import ARCSEC, FIXTURES
 from tui.cli.filing import FileFilingOptions

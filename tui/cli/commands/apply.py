@@ -7,11 +7,11 @@ from pathlib import Path
 
 from calib.errors import InputError
 from calib.options import Flag, Many, Text, option
-from calib.records.equipment import Day, Serial
 from calib.records.folders import require_new, write_new
-from drivers.formats import read_source
+from calib.records.register.equipment import Day, Serial
+from drivers.files.formats import read_source
+from drivers.files.tables.writer import write_csv
 from drivers.source import ReadOptions, Source
-from drivers.tables.writer import write_csv
 from tui.cli.declared import declared_command
 from tui.cli.filing import RegisterOptions
 from tui.cli.output import Output, ResultOutput, tell
@@ -32,7 +32,7 @@ class ApplyOptions(RegisterOptions):
 @declared_command(ApplyOptions, ReadOptions, Output, arguments=["file"])
 def command(file: str, asked: ApplyOptions, reading: ReadOptions, output: Output) -> None:
     """Correct a raw file or a table with the calibration valid on its date."""
-    from calib.records.applying import apply_calibrations
+    from calib.records.register.applying import apply_calibrations
 
     if Path(asked.out).suffix.lower() != ".csv":
         raise InputError("the new file is a table.", mend="End its name in .csv.", place="--out")

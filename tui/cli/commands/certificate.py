@@ -6,7 +6,7 @@ import click
 
 from calib.options import Text, option
 from calib.records.certificate.issue import CertificateOptions, write_certificate
-from calib.records.job import Job
+from calib.records.job.journal import Job
 from tui.cli.declared import declared_command
 from tui.cli.output import Output, print_json, warn
 from tui.rendering import SIMULATED, printable

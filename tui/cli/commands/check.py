@@ -6,9 +6,9 @@ import click
 
 from calib.catalogue import CHECKS
 from calib.declaration import Check
-from calib.records.equipment import LIMIT_OPTIONS
-from drivers.checking import evaluate_file
+from calib.records.register.equipment import LIMIT_OPTIONS
 from drivers.source import ReadOptions
+from drivers.workflows.evaluate import evaluate_file
 from tui.cli.declared import CatalogueGroup, given_for, parameters, take
 from tui.cli.filing import FileFilingOptions
 from tui.cli.output import ResultOutput

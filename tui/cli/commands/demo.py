@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from calib.notation import DisplayUnits
 from calib.options import Count, option
 from calib.result import Estimate, Result
+from calib.units.notation import DisplayUnits
 from tui.cli.declared import declared_command
 from tui.cli.output import Output, print_json, show
 from tui.demo import run_demo

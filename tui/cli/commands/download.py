@@ -8,11 +8,11 @@ import click
 
 from calib.errors import InputError
 from calib.options import Flag, Text, option
-from drivers.download import download
 from drivers.errors import DeviceError
-from drivers.formats import read_source
-from drivers.link import Link, SerialSettings
+from drivers.files.formats import read_source
+from drivers.link.frames import Link, SerialSettings
 from drivers.source import ReadOptions, Source
+from drivers.workflows.download import download
 from tui.cli.connecting import SECONDS
 from tui.cli.declared import declared_command
 from tui.cli.output import print_json, tell, warn

@@ -9,11 +9,11 @@ import click
 
 from calib.errors import FieldcheckError, InputError, listing
 from calib.options import Count, Flag, Text, option
-from calib.records.due import due, fleet
-from calib.records.equipment import Day, Equipment, Particulars, Serial
-from calib.records.filing import Imported, import_job
-from calib.records.job import Job
-from calib.records.register import Register
+from calib.records.job.journal import Job
+from calib.records.register.due import due, fleet
+from calib.records.register.equipment import Day, Equipment, Particulars, Serial
+from calib.records.register.filing import Imported, import_job
+from calib.records.register.register import Register
 from calib.result import Result
 from tui.cli.declared import declared_command, given_for, parameters, take
 from tui.cli.filing import RegisterOptions
@@ -121,7 +121,7 @@ class HistoryOptions(RegisterOptions):
 @declared_command(HistoryOptions, Output, arguments=["serial"])
 def _history(serial: str, asked: HistoryOptions, output: Output) -> None:
     """Plot each parameter over time, and test it for drift and jumps."""
-    from calib.records.history import history
+    from calib.records.register.history import history
 
     with asked.open_register("read") as register:
         result = history(register, serial, asked.parameter, simulated=asked.simulated or None)

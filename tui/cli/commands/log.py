@@ -8,7 +8,7 @@ import click
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import Count, Measure, option
-from calib.units import Dimension
+from calib.units.definitions import Dimension
 from drivers.errors import TraceEnded
 from tui.cli.connecting import ConnectionOptions
 from tui.cli.declared import declared_command

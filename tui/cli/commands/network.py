@@ -13,8 +13,8 @@ from calib.declaration import Calculator
 from calib.network.options import NetworkFile
 from calib.network.progress import PROGRESS
 from calib.options import declared
-from drivers.checking import load_options
 from drivers.source import ReadOptions
+from drivers.workflows.evaluate import load_options
 from tui.cli.declared import CatalogueGroup, given_for, parameter, parameters, take
 from tui.cli.filing import FileFilingOptions
 from tui.cli.output import ResultOutput, tell, warn

@@ -11,7 +11,7 @@ from tui.cli.declared import CatalogueGroup
 
 
 def _rehearse(check: Check[Any]) -> click.Command:
-    from drivers.rehearsal import rehearsal_of
+    from drivers.workflows.rehearse import rehearsal_of
 
     return calculator_command(rehearsal_of(check))
 

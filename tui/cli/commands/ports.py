@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 import click
 
 from calib.options import Flag, option
-from drivers.discovery import ports
+from drivers.workflows.probe import ports
 from tui.cli.declared import declared_command
 from tui.cli.output import print_json, tell
 from tui.rendering import printable

@@ -6,7 +6,7 @@ import click
 
 from calib.options import Flag, Text, option
 from drivers.devices import device_named
-from drivers.discovery import probe
+from drivers.workflows.probe import probe
 from tui.cli.connecting import SECONDS
 from tui.cli.declared import declared_command
 from tui.cli.output import print_json, tell

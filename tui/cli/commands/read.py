@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import click
 
-from calib.columns import Column
 from calib.errors import InputError
-from calib.notation import DisplayUnits
 from calib.observation import Observation
 from calib.options import Flag, option
-from drivers.formats import read_source
+from calib.units.columns import Column
+from calib.units.notation import DisplayUnits
+from drivers.files.formats import read_source
+from drivers.files.tables.writer import columns_in_use, write_csv
 from drivers.source import Dataset, ReadOptions, Source
-from drivers.tables.writer import columns_in_use, write_csv
 from tui.cli.declared import declared_command
 from tui.cli.output import Output, print_json, tell, warn
 from tui.rendering import SIMULATED, printable
@@ -52,7 +52,7 @@ def command(file: str, reading: ReadOptions, output: ExportOptions) -> None:
 
 
 def _print_gsi(dataset: Dataset) -> None:
-    from drivers.leica.gsi_writer import write_gsi
+    from drivers.makers.leica.gsi_writer import write_gsi
 
     data, warnings = write_gsi(dataset.observations)
     warn(*warnings)

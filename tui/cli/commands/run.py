@@ -10,8 +10,8 @@ from calib.catalogue import CHECKS
 from calib.declaration import Check
 from calib.errors import InputError, listing
 from calib.options import dump_options
-from calib.records.job import Job
-from drivers.checking import load_options
+from calib.records.job.journal import Job
+from drivers.workflows.evaluate import load_options
 from tui.cli.connecting import ConnectionOptions
 from tui.cli.declared import CatalogueGroup, given_for, parameters, take
 from tui.cli.filing import FilingOptions

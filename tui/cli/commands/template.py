@@ -24,7 +24,7 @@ class TemplateOptions:
 @declared_command(TemplateOptions, arguments=["name"])
 def command(name: str, options: TemplateOptions) -> None:
     """Write an empty table for a check, to fill in from the field book."""
-    from drivers.tables.writer import template
+    from drivers.files.tables.writer import template
 
     text = template(CHECKS[name].columns, options.angle_unit, options.length_unit)
     if options.save:

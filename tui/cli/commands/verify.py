@@ -27,7 +27,7 @@ def command(job: str, asked: VerifyOptions) -> None:
 
     The exit status is 1 if anything was altered, is missing or comes out differently.
     """
-    from drivers.verification import verify
+    from drivers.workflows.verify import verify
 
     with asked.open_register("read") as register:
         found = verify(job, asked.head, register)

@@ -1,0 +1,1 @@
+"""Least squares, outlier tests and variance components for thousands of unknowns."""

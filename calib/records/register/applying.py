@@ -1,0 +1,260 @@
+"""Correcting later observations, each with the calibration that was valid on its date."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from calib.errors import InputError, listing
+from calib.observation import Observation, source_of
+from calib.records.corrections import CORRECTIONS, CYCLIC, DISTANCES, Correction, Lacks
+from calib.records.register.equipment import ANY_CHECK, Equipment, after
+from calib.records.register.register import Record, Register
+from calib.result import Estimate, Heading, Result, Table, Verdict
+from calib.units.notation import COUNT, MILLIMETRES, Cell
+
+MARK = "corrected by calibration"  # in the note of each row, so that none is corrected twice
+_HEADINGS = (
+    Heading("what", "Corrected"),
+    Heading("serial", "Serial"),
+    Heading("check", "Check"),
+    Heading("date", "Of"),
+    Heading("id", "Id"),
+    Heading("observations", "Observations", COUNT),
+)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Calibration:
+    equipment: Equipment
+    correction: Correction
+    record: Record
+
+    def __str__(self) -> str:
+        return f"the {self.record.result.check} of {self.equipment} on {self.record.day}"
+
+    @property
+    def estimates(self) -> list[Estimate]:
+        result = self.record.result
+        return [result[name] for name in self.correction.terms if name in result]
+
+    @property
+    def until(self) -> date:
+        """The last day of its interval."""
+        intervals = self.equipment.intervals
+        interval = intervals.get(self.record.result.check) or intervals.get(ANY_CHECK)
+        return after(self.record.day, interval) if interval else date.max
+
+
+@dataclass(slots=True)
+class _Corrector:
+    """Corrects observations one by one, and keeps count of what it did and could not do."""
+
+    histories: list[list[_Calibration]]  # one for each piece and correction, oldest first
+    day: date | None
+    expired: bool
+    used: Counter[_Calibration] = field(default_factory=Counter)
+    doubts: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def staffs(self) -> set[str]:
+        pieces = (each[0].equipment for each in self.histories)
+        return {each.serial for each in pieces if each.kind == "staff"}
+
+    def correct(self, observation: Observation) -> Observation:
+        if MARK in (observation.note or ""):
+            raise InputError(
+                "this observation has been corrected already.",
+                mend="Use the file as it came from the instrument.",
+                place=observation.origin,
+            )
+        applied = []
+        if self.staffs and observation.staff not in (None, *self.staffs):
+            self.doubts[f"No calibration is named for the staff {observation.staff}"] += 1
+        for calibration in list(self._valid(observation)):
+            terms = {each.name: each.value for each in calibration.estimates}
+            try:
+                changes = calibration.correction.changes(observation, terms)
+            except Lacks as lack:
+                self.doubts[f"Not corrected ({calibration.correction.what}), for {lack}"] += 1
+                continue
+            observation = replace(observation, **changes)  # type: ignore[arg-type]
+            self.used[calibration] += 1
+            self.doubts.update(_doubts(observation, calibration))
+            applied.append(calibration.record.id)
+        if not applied:
+            return observation
+        note = " ".join([MARK, *dict.fromkeys(applied)])
+        return replace(observation, note="; ".join(filter(None, [observation.note, note])))
+
+    def _valid(self, observation: Observation) -> Iterator[_Calibration]:
+        cyclic = False
+        for history in self.histories:
+            equipment, correction = history[0].equipment, history[0].correction
+            other_staff = equipment.kind == "staff" and observation.staff not in (
+                None,
+                equipment.serial,
+            )
+            if (
+                other_staff
+                or not correction.concerns(observation)
+                or (correction is CYCLIC and cyclic)
+            ):
+                continue
+            day = self._day(observation)
+            latest = next((each for each in reversed(history) if each.record.day <= day), None)
+            if latest is None:
+                self.doubts[
+                    f"Not corrected ({correction.what}), as {history[0]} is the first, and is later"
+                ] += 1
+                continue
+            self._require_in_date(latest, day, observation)
+            self.doubts.update(_passed_over(history, latest))
+            cyclic |= correction is DISTANCES and "cyclic1_sin" in latest.record.result
+            yield latest
+
+    def _day(self, observation: Observation) -> date:
+        if day := self.day or (observation.time and observation.time.date()):
+            return day
+        raise InputError(
+            "this observation has no date, so no calibration can be chosen for it.",
+            mend="Give the day of measuring with --date.",
+            place=observation.origin,
+        )
+
+    def _require_in_date(self, calibration: _Calibration, day: date, each: Observation) -> None:
+        if day <= calibration.until:
+            return
+        cause = f"{calibration} ran out on {calibration.until}"
+        if not self.expired:
+            raise InputError(
+                f"{cause}, and this was measured on {day}.",
+                mend="Import the job of a later check, or give --expired to use it all the same.",
+                place=each.origin,
+            )
+        self.doubts[f"Out of date: {cause}"] += 1
+
+
+def _passed_over(history: Sequence[_Calibration], latest: _Calibration) -> Iterator[str]:
+    """Calibrations are not mixed, so say so if an earlier one had found more."""
+    name = latest.correction.second
+    if name and name not in latest.record.result:
+        for each in reversed(history[: history.index(latest)]):
+            if name in each.record.result:
+                label = each.record.result[name].label
+                yield f"{label} is not applied: {latest} has none, and replaces {each}"
+                return
+
+
+def _doubts(observation: Observation, calibration: _Calibration) -> Iterator[str]:
+    record, constant = calibration.record, observation.prism_constant
+    if record.result.verdict is Verdict.FAIL:
+        yield f"If the instrument was adjusted after it failed {calibration}, that no longer holds"
+    if observation.x is not None or observation.z is not None:
+        yield "Coordinates are not computed again"
+    known = record.prism_constants if calibration.correction is DISTANCES else []
+    if constant is not None and known and all(abs(constant - each) > 5e-5 for each in known):
+        yield (
+            f"The zero holds for one prism, and was found with its constant set to "
+            f"{listing(map(MILLIMETRES.brief, known))}, not {MILLIMETRES.brief(constant)}"
+        )
+
+
+def _histories(
+    register: Register, serials: Sequence[str], simulated: bool
+) -> list[list[_Calibration]]:
+    histories: list[list[_Calibration]] = []
+    for serial in dict.fromkeys(serials):
+        equipment = register[serial]
+        records = register.records(serial, simulated=None if simulated else False)
+        found = [
+            [
+                _Calibration(equipment, correction, record)
+                for record in records
+                if record.result.check in correction.checks and correction.terms[0] in record.result
+            ]
+            for correction in CORRECTIONS
+        ]
+        if not any(found):
+            checks = dict.fromkeys(name for each in CORRECTIONS for name in each.checks)
+            raise InputError(
+                f"the register has no calibration of {equipment} to apply.",
+                mend=f"File a result of {listing(checks, 'or')}. "
+                "One from a simulator is never applied to real data.",
+            )
+        histories += filter(None, found)
+    return sorted(histories, key=lambda each: CORRECTIONS.index(each[0].correction))
+
+
+def _require_one_each(histories: list[list[_Calibration]], every: Sequence[Observation]) -> None:
+    """Two instruments cannot both have made one measurement; two staffs must be told apart."""
+    for correction in CORRECTIONS:
+        rivals = [each[0].equipment for each in histories if each[0].correction is correction]
+        concerned = list(filter(correction.concerns, every))
+        told = all(e.kind == "staff" for e in rivals) and all(o.staff for o in concerned)
+        if len(rivals) > 1 and concerned and not told:
+            raise InputError(
+                f"{listing(rivals)} would each correct the {correction.what}.",
+                mend="Name the one that was used. For a pair of staffs, give each reading's "
+                "serial number in a column 'staff'.",
+            )
+
+
+def apply_calibrations(
+    register: Register,
+    serials: Sequence[str],
+    observations: Sequence[Observation],
+    *,
+    day: date | None = None,
+    expired: bool = False,
+    simulated: bool = False,
+) -> tuple[list[Observation], Result]:
+    """The corrected observations, and an account of what was applied.
+
+    `day` overrides their own dates. Only `simulated` data may take a simulated calibration.
+    """
+    corrector = _Corrector(_histories(register, serials, simulated), day, expired)
+    _require_one_each(corrector.histories, observations)
+    corrected = [corrector.correct(each) for each in observations]
+    warnings = [f"{doubt} (observations: {count})." for doubt, count in corrector.doubts.items()]
+    if not corrector.used:
+        kinds = dict.fromkeys(each[0].correction.what for each in corrector.histories)
+        raise InputError(
+            "no calibration applies to these observations.",
+            mend="\n  ".join(warnings) or f"The register can correct only the {listing(kinds)}.",
+            place=source_of(observations),
+        )
+    changed = sum(a is not b for a, b in zip(observations, corrected, strict=True))
+    return corrected, Result(
+        check="apply",
+        title=f"Corrected {changed} of {len(observations)} observations",
+        estimates=[
+            replace(e, name=f"{e.name}:{each.record.id}", label=f"{e.label} of {each.record.day}")
+            for each in corrector.used
+            for e in each.estimates
+        ],
+        tables=[
+            Table("applied", "Applied", _HEADINGS, [_row(*each) for each in corrector.used.items()])
+        ],
+        warnings=warnings,
+        notes=[
+            *dict.fromkeys(
+                f"{c.correction.what.capitalize()}: {c.correction.formula}." for c in corrector.used
+            ),
+            "This assumes that the instrument was set as during its check: a correction that has "
+            "since been entered into the instrument is now applied twice.",
+        ],
+        simulated=simulated,
+    )
+
+
+def _row(calibration: _Calibration, count: int) -> dict[str, Cell]:
+    record = calibration.record
+    return {
+        "what": calibration.correction.what,
+        "serial": calibration.equipment.serial,
+        "check": record.result.check,
+        "date": record.day.isoformat(),
+        "id": record.id,
+        "observations": count,
+    }

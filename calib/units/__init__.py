@@ -1,0 +1,1 @@
+"""Units, and how values with them are read and written."""

@@ -1,0 +1,1 @@
+"""Reading files: recognising a format, and tables, networks and jobs."""

@@ -1,0 +1,1 @@
+"""A port as a source of frames: opening it, framing, checksums, and the trace."""

@@ -1,0 +1,1 @@
+"""Each maker's codecs, drivers, file readers and simulated dialects."""

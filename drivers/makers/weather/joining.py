@@ -1,0 +1,42 @@
+"""Giving a measurement the weather of its time."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from calib.clock import now
+from calib.observation import Observation, Origin
+from drivers.errors import DeviceError
+from drivers.instrument import BESIDE
+
+_KEEPS_S = 120.0
+
+
+class Weather:
+    """The readings of the sensor `name`. The latest stands in for a while when one fails."""
+
+    def __init__(self, name: str, read: Callable[[], Observation]) -> None:
+        self._name, self._read = name, read
+        self._latest: Observation | None = None
+
+    def joined(self, observation: Observation, *, needed: bool) -> Observation:
+        """The observation with the weather and both raw frames, or else with a note."""
+        try:
+            weather = self._current()
+        except DeviceError as error:
+            if needed:
+                raise
+            remarks = (observation.note, f"no weather: {error.cause}")
+            return replace(observation, note="; ".join(filter(None, remarks)))
+        frames = (observation.origin.raw or b"", weather.origin.raw or b"")
+        raw = (BESIDE + self._name.encode() + b" ").join(frames)
+        return replace(observation.labelled(replace(weather, time=None)), origin=Origin(raw=raw))
+
+    def _current(self) -> Observation:
+        try:
+            self._latest = self._read()
+        except DeviceError:
+            latest = self._latest
+            if not latest or not latest.time or abs(now() - latest.time).total_seconds() > _KEEPS_S:
+                raise
+            return latest
+        return self._latest

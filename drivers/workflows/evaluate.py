@@ -1,0 +1,74 @@
+"""From files to a result: the observations, and the files that options name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Generic
+
+from calib.catalogue import CHECKS
+from calib.declaration import Check
+from calib.errors import InputError
+from calib.network.options import NetworkFile
+from calib.options import Document, Options, Rows, TextFile, declared, parse_options
+from calib.result import Result
+from drivers.files.formats import read_source, read_table
+from drivers.source import Dataset, ReadOptions, Source
+
+
+def load_options(
+    options: type[Options], given: Mapping[str, Any], reading: ReadOptions | None = None
+) -> tuple[Options, list[str]]:
+    """Build options, reading the files that they name. Warnings about those files come too.
+
+    The reader of networks is imported when it is needed, as this module is loaded by every command.
+    """
+    values, warnings = dict(given), []
+    for each in declared(options):
+        if isinstance(path := given.get(each.name), str | Path):
+            source = Source(path, reading or ReadOptions(), role=each.name)
+            if isinstance(each.kind, Rows):
+                values[each.name], remarks = read_table(source, each.kind.columns)
+                warnings += remarks
+            elif isinstance(each.kind, TextFile):
+                values[each.name] = Document(source.name, source.text)
+            elif isinstance(each.kind, NetworkFile):
+                from drivers.files.networks.files import read_network_source
+
+                values[each.name] = read_network_source(source)
+    return parse_options(options, values), warnings
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation(Generic[Options]):
+    """A result with everything that it was made from."""
+
+    check: Check[Options]
+    dataset: Dataset
+    options: Options
+    result: Result
+    source: Source  # it keeps the bytes that were read
+
+
+def evaluate_file(
+    check: Check[Options], path: str | Path, given: Mapping[str, Any]
+) -> Evaluation[Options]:
+    """Evaluate a file. `given` holds the check's options and the reader's; a job adds its own."""
+    for_reader = {each.name for each in declared(ReadOptions)}
+    reading = parse_options(ReadOptions, {name: given.get(name) for name in for_reader})
+    source = Source(path, reading, check.name)
+    dataset = read_source(source)
+    ours = {name: v for name, v in given.items() if name not in for_reader and v is not None}
+    options, warnings = load_options(check.options, {**dataset.options, **ours}, reading)
+    warnings = [*dataset.warnings, *warnings]
+    try:
+        result = check.apply(dataset.observations, options)
+    except InputError as error:
+        error.mend = "\n  ".join([error.mend, *warnings[:3]])  # they may well be the real cause
+        raise
+    result = replace(result, warnings=[*warnings, *result.warnings], simulated=dataset.simulated)
+    return Evaluation(check, dataset, options, result, source)
+
+
+def check_file(name: str, path: str | Path, /, **options: object) -> Result:
+    """What `fieldcheck check NAME FILE` does. An option for a table takes the file's name."""
+    return evaluate_file(CHECKS[name], path, options).result

@@ -1,0 +1,93 @@
+"""What a record of a run needs, and the crew must state where the protocol does not tell."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from calib.errors import InputError, suggest
+from calib.options import Flag, Kind, Measure, Text
+from calib.procedure import Measurand
+from calib.units.definitions import Dimension
+from drivers.instrument import Identity, Setting
+from drivers.manual import MANUAL
+
+_IDENTITY = ("model", "serial")
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """One particular of an instrument. It matters where `bears_on` is measured, or always."""
+
+    name: str
+    text: str
+    kind: Kind
+    bears_on: Measurand | None = None
+
+    def answer(self, text: str) -> Setting:
+        try:
+            value: Setting = self.kind.parse(text)
+        except InputError as error:
+            error.locate(self.name)
+            raise
+        return value
+
+
+QUESTIONS = {
+    each.name: each
+    for each in (
+        Question("model", "Instrument's model", Text()),
+        Question("serial", "Its serial number", Text()),
+        Question(
+            "prism_constant",
+            "Prism constant set in it, as in -30mm",
+            Measure(Dimension.LENGTH, least="-1m", most="1m"),
+            Measurand.DISTANCE,
+        ),
+        Question(
+            "ppm",
+            "Scale correction set in it, as in 12ppm",
+            Measure(Dimension.RATIO, least="-1000ppm", most="1000ppm"),
+            Measurand.DISTANCE,
+        ),
+        Question("compensator", "Is its compensator on, yes or no", Flag(), Measurand.ANGLES),
+        Question(
+            "curvature_correction",
+            "Does it correct for the earth's curvature, yes or no",
+            Flag(),
+            Measurand.STAFF,
+        ),
+    )
+}
+
+
+def read_answers(texts: Mapping[str, str]) -> dict[str, Setting]:
+    """Answers by their questions' names, in SI. An empty one is left out."""
+    for name in texts.keys() - QUESTIONS.keys():
+        raise InputError(f"there is nothing to state as '{name}'.", mend=suggest(name, QUESTIONS))
+    return {name: QUESTIONS[name].answer(text) for name, text in texts.items() if text.strip()}
+
+
+def open_questions(described: Mapping[str, Any], measures: frozenset[Measurand]) -> list[Question]:
+    """What the record of a connection still lacks, for a plan that measures these."""
+    known = {name for name, text in described.get("identity", {}).items() if text}
+    known |= described.get("settings", {}).keys()
+    if described["device"] == MANUAL:
+        known.add("curvature_correction")  # an optical level has none
+    return [
+        each
+        for each in QUESTIONS.values()
+        if each.name not in known and (each.bears_on is None or each.bears_on in measures)
+    ]
+
+
+def completed(described: Mapping[str, Any], answers: Mapping[str, Setting]) -> dict[str, Any]:
+    """The record with the crew's answers, marked as theirs. The instrument's own word stands."""
+    identity = dict(described.get("identity") or asdict(Identity()))
+    settings = dict(described.get("settings", {}))
+    stated = {}
+    for name, value in answers.items():
+        part = identity if name in _IDENTITY else settings
+        if part.get(name, "") == "":
+            part[name] = stated[name] = value
+    filled = {"identity": identity, "settings": settings, "stated": stated}
+    return {**described, **filled} if stated else dict(described)

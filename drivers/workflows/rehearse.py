@@ -1,0 +1,170 @@
+"""`plan check`: what a check will give, from rehearsing its own plan on a simulator."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, make_dataclass
+from statistics import fmean, stdev
+from typing import Any
+from urllib.parse import urlencode
+
+from calib.catalogue import CHECKS
+from calib.declaration import Calculator, Check
+from calib.estimation.distributions import coverage_factor
+from calib.options import Accuracy, DistanceAccuracy, Options
+from calib.planning.precisions import (
+    ANGLE_STD,
+    LENGTH_STD,
+    MEASURED_EDM,
+    PlannerOptions,
+    fill,
+    precision,
+)
+from calib.procedure import Handling, Measurand, Plan
+from calib.result import Estimate, Heading, Result, Table
+from calib.units.definitions import wrap
+from calib.units.notation import MILLIMETRES, SECONDS, Cell
+from drivers.connection import SIM, Connection, connect
+from drivers.workflows.evaluate import load_options
+
+_MEASUREMENTS = 5000  # in all: enough for a prediction good to a few percent, in a few seconds
+_FEWEST_RUNS, _MOST_RUNS = 12, 500
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoiseOptions(PlannerOptions):
+    """The noise of the instrument that will do the check."""
+
+    staff_noise: float = precision(LENGTH_STD, "Of one staff reading.", "0.1mm", "peg/s0")
+    distance_noise: Accuracy = precision(
+        DistanceAccuracy(), "Of one distance.", "0.5mm+0.5ppm", *MEASURED_EDM
+    )
+    pointing_noise: float = precision(
+        ANGLE_STD, "Of one pointing.", "1.5arcsec", "variances/pointing"
+    )
+    reading_noise: float = precision(
+        ANGLE_STD, "Of one circle reading.", "0.5arcsec", "variances/reading"
+    )
+    centering_noise: float = precision(
+        LENGTH_STD, "Of a target centred anew.", "0.75mm", "variances/centering_length"
+    )
+    mark_noise: float = precision(LENGTH_STD, "Of reading a plummet's mark.", "0.2mm", "plummet/s0")
+
+    def planted(self) -> dict[str, float]:
+        return {
+            "level.noise": self.staff_noise,
+            "staffs.graduation": 0.0,
+            "edm.noise": self.distance_noise.constant,
+            "edm.proportional_noise": self.distance_noise.proportional,
+            "edm.cyclic_sin": 0.0,
+            "edm.cyclic_cos": 0.0,
+            "theodolite.pointing": self.pointing_noise,
+            "theodolite.reading": self.reading_noise,
+            "theodolite.plummet_noise": self.mark_noise,
+            "site.centering": self.centering_noise,
+        }
+
+
+def simulated_for(plan: Plan, planted: Mapping[str, float]) -> Connection:
+    """A simulated instrument that can follow the plan. `planted` may hold the seed too."""
+    device = "gsi-level" if Measurand.STAFF in plan.measures else "geocom"
+    return connect(device, f"{SIM}?{urlencode(planted)}")
+
+
+def follow(check: Check[Options], options: Options, connection: Connection) -> Result:
+    """Take every step of the check's plan, and evaluate."""
+    return check.apply([connection.take(step) for step in check.plan(options).steps], options)
+
+
+def rehearsal_of(check: Check[Any]) -> Calculator[Any]:
+    """The planner of a check. Its options are the check's own, and the noise."""
+    both = make_dataclass(
+        "Options", [], bases=(NoiseOptions, check.options), frozen=True, kw_only=True
+    )
+    title = f"What to expect of: {check.title}"
+
+    def evaluate(given: Any) -> Result:
+        plan = check.plan(given)
+        filled = fill(given, _unused(plan))
+        runs = min(max(_MEASUREMENTS // len(plan.steps), _FEWEST_RUNS), _MOST_RUNS)
+        with simulated_for(plan, filled.options.planted()) as connection:
+            results = [follow(check, filled.options, connection) for _ in range(runs)]
+        return filled.remark_on(_prediction(check.name, title, results, len(plan.steps)))
+
+    return Calculator(name=check.name, title=title, options=both, evaluate=evaluate)
+
+
+def plan_check(name: str, /, **options: object) -> Result:
+    """What `fieldcheck plan check NAME` does."""
+    planner = rehearsal_of(CHECKS[name])
+    return planner.evaluate(load_options(planner.options, options)[0])
+
+
+def _unused(plan: Plan) -> list[str]:
+    used = {
+        "staff_noise": Measurand.STAFF in plan.measures,
+        "distance_noise": Measurand.DISTANCE in plan.measures,
+        "pointing_noise": Measurand.ANGLES in plan.measures,
+        "reading_noise": Measurand.ANGLES in plan.measures,
+        "mark_noise": Measurand.POSITION in plan.measures,
+        "centering_noise": any(step.handling is Handling.CENTRE for step in plan.steps),
+    }
+    return [name for name, is_used in used.items() if not is_used]
+
+
+def _prediction(name: str, title: str, results: Sequence[Result], steps: int) -> Result:
+    found: dict[str, list[Estimate]] = {}
+    for result in results:
+        for estimate in result.estimates:
+            if estimate.std and estimate.interval:
+                found.setdefault(estimate.name, []).append(estimate)
+    redundant = bool(results[0].dof)
+    expected = [
+        _expected(each, redundant) for each in found.values() if 2 * len(each) > len(results)
+    ]
+    rows: list[dict[str, Cell]] = [
+        {
+            "estimate": each.name,
+            "label": each.label.removeprefix("σ: "),
+            "margin": margin,
+            "unit": each.unit,
+            "text": "± " + each.notation.showing(margin).text(margin),
+        }
+        for each, margin in expected
+    ]
+    headings = [Heading("label", "Estimate"), Heading("text", "Half-width")]
+    unchecked = "No observation is redundant, so a blunder would not show. Plan repeats."
+    return Result(
+        check=name,
+        title=title,
+        dof=results[0].dof,
+        estimates=[each for each, _ in expected],
+        tables=[Table("margins", "The 95 % intervals to expect", headings, rows)],
+        advice=[
+            "To pass, an error must lie inside its tolerance by the half-width of its interval."
+        ],
+        warnings=[] if redundant else [unchecked],
+        notes=[
+            "Each value is the standard uncertainty to expect of that estimate.",
+            f"The plan has {steps} measurements. It was rehearsed {len(results)} times on a "
+            "simulator that has no noise but that stated.",
+        ],
+    )
+
+
+def _expected(found: Sequence[Estimate], redundant: bool) -> tuple[Estimate, float]:
+    """The standard uncertainty to expect, and the half-width of the 95 % interval.
+
+    A check with no redundancy cannot know its own noise, so there the scatter of the runs is used.
+    """
+    first = found[0]
+    if redundant:
+        variances = [(each.std or 0.0) ** 2 for each in found]
+        std = math.sqrt(fmean(variances))
+        doubt = stdev(variances) / math.sqrt(len(found)) / (2 * std)
+        margin = fmean((each.interval[1] - each.interval[0]) / 2 for each in found if each.interval)
+    else:
+        offsets = [each.value - first.value for each in found]
+        std = stdev(map(wrap, offsets) if first.unit == "rad" else offsets)
+        doubt, margin = std / math.sqrt(2 * (len(found) - 1)), coverage_factor(None) * std
+    notation = {"m": MILLIMETRES, "rad": SECONDS}.get(first.unit, first.notation)
+    return Estimate(first.name, f"σ: {first.label}", std, doubt, notation), margin

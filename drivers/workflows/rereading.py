@@ -1,0 +1,130 @@
+"""A stored result's observations, read again from the raw frames and files in its job."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from math import isclose
+from pathlib import Path
+
+from calib.declaration import Check
+from calib.errors import FieldcheckError
+from calib.observation import FIELDS, Observation, Origin
+from calib.options import parse_options
+from calib.records.job.journal import Entry, Kind
+from calib.records.job.stored import StoredResult
+from drivers import manual
+from drivers.devices import device_named
+from drivers.files.formats import read_source
+from drivers.source import ReadOptions, Source
+
+# A plan or a crew may name an observation otherwise than its frame does.
+_NAMES = {"station", "target", "series", "set", "face", "sight", "staff"}
+_LABELS = {*_NAMES, "time", "note", "set_aside"}
+_FAULTS = (FieldcheckError, ValueError, TypeError, LookupError)
+
+
+@dataclass(slots=True)
+class Reread:
+    """The observations as their raw data give them, and where the stored values differ."""
+
+    observations: list[Observation] = field(default_factory=list)
+    problems: list[tuple[int, str]] = field(default_factory=list)
+    from_raw: set[int] = field(default_factory=set)  # entries
+    without_raw: set[int] = field(default_factory=set)
+
+
+def reread(stored: StoredResult) -> Reread:
+    """Read each observation as the connection or the file that came before it says."""
+    done, kept = Reread(), {each.origin.line: each for each in stored.observations}
+    labels = _plan_labels(stored)
+    for context, entries in _stretches(stored):
+        raws: Sequence[Observation | None]
+        if context.kind == Kind.SOURCE:
+            raws = _from_file(context, len(entries), done)
+            free: set[str] = {"set_aside"}
+        else:
+            raws, free = [_from_frame(context, entry, done) for entry in entries], _LABELS
+        for entry, raw in zip_longest(entries, raws):
+            body, observation = entry.body, kept[entry.number]
+            if raw is not None:
+                given = FIELDS if context.kind == Kind.SOURCE else raw.values()
+                fixed = set(given) - free - labels.get(body.get("step"), set())
+                observation = _compared(entry, observation, raw, fixed, done)
+            (done.without_raw if raw is None else done.from_raw).add(entry.number)
+            if source := body.get("source"):  # a check may look at how a file's lines lie
+                observation = replace(observation, origin=Origin(source[0], source[1], entry.raw))
+            done.observations.append(observation)
+    return done
+
+
+def _stretches(stored: StoredResult) -> Iterator[tuple[Entry, list[Entry]]]:
+    """The observations' entries, in groups after each connection and each file."""
+    context, entries = stored.begun, list[Entry]()
+    for entry in stored.before():
+        if entry.kind in (Kind.CONNECTION, Kind.SOURCE):
+            yield context, entries
+            context, entries = entry, []
+        elif entry.kind == Kind.OBSERVATION:
+            entries.append(entry)
+    yield context, entries
+
+
+def _plan_labels(stored: StoredResult) -> dict[int | None, set[str]]:
+    """By step, the fields that the plan set in place of what the instrument sent."""
+    if not any("step" in entry.body for entry in stored.before(Kind.OBSERVATION)):
+        return {}
+    check = stored.declaration()[1]
+    assert isinstance(check, Check), "only a check has steps"
+    plan = check.plan(parse_options(check.options, stored.begun.body["options"]))
+    return {index: set(step.labels.values()) for index, step in enumerate(plan.steps)}
+
+
+def _from_frame(connection: Entry, entry: Entry, done: Reread) -> Observation | None:
+    if entry.raw is None:
+        return None
+    try:
+        if entry.raw.startswith(b'{"typed"'):
+            return manual.decode(entry.raw)
+        return device_named(connection.body["device"]).decode(entry.raw)
+    except _FAULTS as error:
+        done.problems.append((entry.number, f"its raw frame cannot be read: {_cause(error)}"))
+        return None
+
+
+def _from_file(entry: Entry, count: int, done: Reread) -> list[Observation]:
+    body = entry.body
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "stored"
+        try:
+            copy.write_bytes(entry.raw or b"")
+            source = Source(copy, parse_options(ReadOptions, body["options"]), body["check"])
+            found = list(read_source(source).observations)
+        except _FAULTS as error:
+            done.problems.append((entry.number, f"the stored file cannot be read: {_cause(error)}"))
+            return []
+    if len(found) != count:
+        cause = f"the stored file holds {len(found)} observations, and the job has {count}."
+        done.problems.append((entry.number, cause))
+        return []
+    return found
+
+
+def _cause(error: Exception) -> str:
+    return error.cause if isinstance(error, FieldcheckError) else "it is damaged."
+
+
+def _compared(
+    entry: Entry, kept: Observation, raw: Observation, names: set[str], done: Reread
+) -> Observation:
+    """The stored observation with these of its fields as the raw data give them."""
+    values = {name: getattr(raw, name) for name in sorted(names)}
+    for name, value in values.items():
+        was = getattr(kept, name)
+        numbers = isinstance(was, float) and isinstance(value, float)
+        if not (isclose(was, value, rel_tol=1e-12, abs_tol=1e-12) if numbers else was == value):
+            cause = (
+                f"its {name.replace('_', ' ')} is stored as {was}, but the raw data say {value}."
+            )
+            done.problems.append((entry.number, cause))
+    return replace(kept, **values)
