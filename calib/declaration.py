@@ -13,7 +13,12 @@ from calib.result import Result
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Check(Generic[Options]):
-    """A check: its options, its plan for the field, and its pure evaluation."""
+    """A check: its options, its plan for the field, and its pure evaluation.
+
+    Raise `revision` with any change that gives other numbers, tests or outliers from the same
+    data. A job stores it with each result, so that `verify` can tell an earlier method from an
+    altered job.
+    """
 
     name: str
     title: str
@@ -23,6 +28,7 @@ class Check(Generic[Options]):
     options: type[Options]
     plan: Callable[[Options], Plan]
     evaluate: Callable[[Sequence[Observation], Options], Result]
+    revision: int = 1
 
     def apply(self, observations: Iterable[Observation], options: Options) -> Result:
         """Evaluate the observations that are not set aside, and name those that are."""
@@ -43,7 +49,7 @@ class Check(Generic[Options]):
             error.locate(used[0].origin.file or "")
             raise
         aside = [
-            f"{each.origin} was set aside: {each.set_aside}"
+            f"{each.origin} was set aside: " + each.set_aside
             for each in numbered
             if each.set_aside is not None
         ]
@@ -52,12 +58,13 @@ class Check(Generic[Options]):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Calculator(Generic[Options]):
-    """A reduction or a planner: a pure function of its options."""
+    """A reduction or a planner: a pure function of its options. `revision` is as a check's."""
 
     name: str
     title: str
     options: type[Options]
     evaluate: Callable[[Options], Result]
+    revision: int = 1
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+from calib.phrase import joined, listing
+
 
 class FieldcheckError(Exception):
     """Something went wrong: where, why, and what to do about it."""
@@ -15,7 +17,7 @@ class FieldcheckError(Exception):
 
     def __str__(self) -> str:
         prefix = f"{self.place}: " if self.place else ""
-        return f"{prefix}{self.cause}\n  {self.mend}"
+        return joined("", (prefix, self.cause, "\n  ", self.mend))
 
     def locate(self, place: object) -> None:
         """Name the place, unless code nearer the fault already has."""
@@ -38,14 +40,6 @@ class LayoutError(InputError):
 
 class StorageError(FieldcheckError):
     """A job or another record cannot be opened or written."""
-
-
-def listing(names: Iterable[object], last: str = "and", limit: int = 24) -> str:
-    """Join names as a sentence would: "A, B and C"."""
-    words = [str(name) for name in names]
-    if len(words) > limit:
-        words[limit:] = [f"{len(words) - limit} more"]
-    return "".join(words) if len(words) < 2 else f"{', '.join(words[:-1])} {last} {words[-1]}"
 
 
 def suggest(wrong: str, known: Iterable[str]) -> str:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
+from calib.phrase import listing
 
 
 @dataclass(frozen=True, slots=True)

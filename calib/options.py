@@ -11,8 +11,9 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
 from calib.observation import Origin
+from calib.phrase import listing
 from calib.units.columns import Column, Row, to_si
 from calib.units.definitions import Dimension, symbols
 

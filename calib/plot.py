@@ -15,7 +15,7 @@ class Axis:
     notation: Notation
 
     def heading(self, units: DisplayUnits) -> str:
-        return units(self.notation).heading(self.label)
+        return units(self.notation).heading(units.write(self.label))
 
     def scaled(self, values: Sequence[float], units: DisplayUnits) -> list[float]:
         unit = units(self.notation).unit

@@ -120,7 +120,7 @@ class Outlier:
 
     def __str__(self) -> str:
         place = f"{self.origin}: " if str(self.origin) else ""
-        return f"{place}{self.description} ({'left out' if self.dropped else 'still in'})"
+        return place + self.description + (" (left out)" if self.dropped else " (still in)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,8 +138,8 @@ class Heading:
 
     def text(self, units: DisplayUnits) -> str:
         if self.notation and not self.for_angles:
-            return units(self.notation).heading(self.label)
-        return self.label
+            return units(self.notation).heading(units.write(self.label))
+        return units.write(self.label)
 
     def cell(self, row: Mapping[str, Cell], units: DisplayUnits) -> str:
         value = row.get(self.key)
@@ -187,6 +187,7 @@ class Result:
     tables: Sequence[Table] = ()
     plots: Sequence[Plot] = ()
     covariance: Covariance = field(default_factory=Covariance)
+    # Any text of a result may be a `Phrase`, which a face writes in its reader's units.
     advice: Sequence[str] = ()  # what to do next
     warnings: Sequence[str] = ()  # what weakens the result
     notes: Sequence[str] = ()  # what was assumed, and the conventions
@@ -226,9 +227,9 @@ class Result:
                 "names": list(self.covariance.names),
                 "matrix": [list(row) for row in self.covariance.matrix],
             },
-            "advice": list(self.advice),
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
+            "advice": list(map(str, self.advice)),
+            "warnings": list(map(str, self.warnings)),
+            "notes": list(map(str, self.notes)),
             "simulated": self.simulated,
         }
 
@@ -239,7 +240,7 @@ def _estimate_json(estimate: Estimate) -> dict[str, Any]:
         "std": estimate.std,
         "unit": estimate.unit,
         "interval": list(estimate.interval) if estimate.interval else None,
-        "meaning": estimate.meaning,
+        "meaning": str(estimate.meaning),
     }
 
 
@@ -248,7 +249,7 @@ def _test_json(test: Hypothesis) -> dict[str, Any]:
         "statistic": test.statistic,
         "limit": test.limit,
         "rejected": bool(test.rejected),
-        "hypothesis": test.label,
+        "hypothesis": str(test.label),
         "outcome": test.outcome,
     }
 
@@ -257,7 +258,7 @@ def _outlier_json(outlier: Outlier) -> dict[str, Any]:
     return {
         "file": outlier.origin.file,
         "line": outlier.origin.line,
-        "description": outlier.description,
+        "description": str(outlier.description),
         "statistic": outlier.statistic,
         "limit": outlier.limit,
         "dropped": bool(outlier.dropped),

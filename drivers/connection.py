@@ -8,8 +8,9 @@ from typing import Any, Self
 from urllib.parse import parse_qsl, urlencode
 
 from calib.clock import now
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
 from calib.observation import Observation
+from calib.phrase import listing
 from calib.procedure import ALONGSIDE, Measurand, Step
 from drivers.devices import SENSORS, all_devices, device_named
 from drivers.errors import DeviceError, LinkDown, NoReply

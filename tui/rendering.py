@@ -8,8 +8,8 @@ from rich.console import RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
-from calib.errors import listing
 from calib.observation import Observation
+from calib.phrase import listing
 from calib.result import Result, Table, Verdict
 from calib.units.columns import OBSERVATION_COLUMNS
 from calib.units.notation import DisplayUnits

@@ -11,10 +11,11 @@ from calib.angle.setups import Sight, recognise
 from calib.angle.stations import least_deviation
 from calib.angle.unchecked import nothing_redundant
 from calib.declaration import Check
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation import inference
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, Count, Flag, Many, Measure, drop_outliers_option, option
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan
 from calib.result import Hypothesis, Result, Verdict

@@ -11,11 +11,12 @@ from calib.angle.iso5_plan import SETS, Iso5Options, plan, refuse_stray
 from calib.angle.iso5_search import snooped_heights, snooped_line, snooped_positions
 from calib.angle.residuals import Residuals, outlier_advice, outliers_in
 from calib.declaration import Check
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation import inference, iso
 from calib.estimation.leastsquares import Equation, adjust
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.observation import Observation, require_columns
+from calib.phrase import listing
 from calib.result import Estimate, Hypothesis, Result
 from calib.units.notation import METRES, MILLIMETRES
 

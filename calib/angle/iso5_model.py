@@ -9,8 +9,9 @@ from statistics import fmean
 
 from calib.angle.rounds import face_of
 from calib.earth import REFRACTION
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.observation import Observation
+from calib.phrase import listing
 from calib.units.notation import Cell
 
 

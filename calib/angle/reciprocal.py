@@ -18,11 +18,12 @@ from calib.angle.stations import Value, face_means, least_deviation
 from calib.angle.unchecked import bare, nothing_redundant
 from calib.declaration import Check
 from calib.earth import REFRACTION, earth_radius_option
-from calib.errors import InputError, LayoutError, listing
+from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, LENGTH, Count, Many, Measure, drop_outliers_option, option, unused
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Measurand, Plan
 from calib.result import Covariance, Estimate, Result

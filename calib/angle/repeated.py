@@ -10,7 +10,7 @@ from calib.angle.residuals import not_used
 from calib.angle.rounds import face_of
 from calib.angle.series import FEWEST, fit_series
 from calib.declaration import Check
-from calib.errors import InputError, LayoutError, listing, suggest
+from calib.errors import InputError, LayoutError, suggest
 from calib.estimation import inference
 from calib.estimation.resolution import ANGLE_STEPS, LENGTH_STEPS, resolution
 from calib.estimation.series_tests import (
@@ -24,6 +24,7 @@ from calib.estimation.series_tests import (
 from calib.estimation.snooping import Fit
 from calib.observation import Observation, require_columns
 from calib.options import Choice, Count, Measure, Text, drop_outliers_option, option
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace, point_traces
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
 from calib.result import Heading, Hypothesis, Result

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from calib.angle.setups import Sight
-from calib.errors import listing
 from calib.estimation.snooping import Fit
 from calib.observation import Observation
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace, point_traces
 from calib.result import Heading, Outlier, Table
 from calib.units.notation import COUNT, SECONDS, Cell, Notation

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from calib.angle.layout import ANGLES, STATION, round_the_horizon, two_face_set
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import ANGLE, Choice, Count, Flag, Many, Text, drop_outliers_option, option
+from calib.phrase import listing
 from calib.procedure import Mark, Measurand, Plan, Step
 
 

@@ -7,9 +7,10 @@ from itertools import groupby
 from statistics import fmean
 
 from calib.angle.rounds import MOVED, face_of, rounds_of
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation.series_tests import unwrapped
 from calib.observation import Observation, Origin
+from calib.phrase import listing
 from calib.units.definitions import wrap
 
 

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from calib.angle.residuals import Part
 from calib.angle.stations import least_deviation, rough_directions
-from calib.errors import InputError, LayoutError, listing
+from calib.errors import InputError, LayoutError
 from calib.estimation.leastsquares import Equation
 from calib.estimation.snooping import fit
 from calib.observation import Observation, require_columns
+from calib.phrase import listing
 from calib.units.definitions import wrap
 
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
 from calib.observation import Origin
 from calib.options import Accuracy, Choice, DistanceAccuracy, Document, Measure
+from calib.phrase import listing
 from calib.units.definitions import Dimension
 from calib.units.notation import HECTOPASCALS, MILLIMETRES, PERCENT, PPM, Notation
 

@@ -11,11 +11,12 @@ from calib.edm import geometry
 from calib.edm.baseline_file import COLUMNS, read_baseline
 from calib.edm.lines import LINE_HEADINGS
 from calib.edm.pillars import Baseline, Known
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.estimation.inference import normal_estimate
 from calib.estimation.leastsquares import Adjustment, Equation, adjust
 from calib.options import Rows, option
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
 from calib.units.columns import Row

@@ -8,10 +8,11 @@ from statistics import fmean, median
 from calib.edm.pillars import Baseline
 from calib.edm.reduction import Reduced, Reducer, ReductionOptions
 from calib.edm.weather import has_weather
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.observation import Observation, Origin, group_by, require_columns
 from calib.options import Accuracy
+from calib.phrase import listing
 from calib.result import Heading, Result, Table
 from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
+from calib.phrase import listing
 
 _BEAM = 256  # trial placements kept; only pillars that hang on a single line multiply them
 _SAME_FIT_M = 0.2  # more than any zero error explains

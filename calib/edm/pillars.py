@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 from calib.edm.order import place_pillars
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import NOWHERE, Origin
+from calib.phrase import listing
 from calib.units.notation import METRES
 
 

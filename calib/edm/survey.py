@@ -13,10 +13,11 @@ from calib.edm.budget import UNCERTAINTY_HEADINGS, budget_table, uncertainty_cel
 from calib.edm.lines import LINE_HEADINGS, reduce_lines
 from calib.edm.offsets import offsets_from_directions
 from calib.edm.pillars import Baseline
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation import inference
 from calib.observation import Observation
 from calib.options import Document
+from calib.phrase import listing
 from calib.result import Heading, Result, Table
 from calib.units.notation import METRES, MILLIMETRES, Cell
 

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation.inference import normal_estimate
 from calib.observation import NOWHERE, Origin
+from calib.phrase import listing
 from calib.result import Covariance, Estimate
 from calib.units.notation import Notation
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
 from calib.estimation.leastsquares import Array
+from calib.phrase import listing
 from calib.result import Covariance
 
 Values = Mapping[str, float]

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation.distributions import coverage_factor
 from calib.estimation.leastsquares import Array, Equation, matrix_of
+from calib.phrase import listing
 
 # Gains in deviance that no longer matter: to an estimate, and to the edge of its interval.
 _SETTLED, _SETTLED_EDGE = 1e-7, 3e-3

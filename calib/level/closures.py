@@ -5,10 +5,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from calib.errors import listing
 from calib.estimation.leastsquares import Equation, adjust
 from calib.estimation.snooping import Fit
 from calib.level.legs import Section
+from calib.phrase import listing
 
 _DATUM = "\0"  # a point at height zero that is tied to every known mark; no mark has this name
 

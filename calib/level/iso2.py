@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from calib.declaration import Check
-from calib.errors import InputError, LayoutError, listing
+from calib.errors import InputError, LayoutError
 from calib.estimation import inference, iso
 from calib.estimation.leastsquares import Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
@@ -18,6 +18,7 @@ from calib.level.sight_fit import Assumed, fit_sights
 from calib.level.sights import Sight
 from calib.observation import Observation, group_by, require_columns
 from calib.options import unused
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Hypothesis, Result
 from calib.units.notation import COUNT, METRES, MILLIMETRES, SECONDS, Cell

@@ -4,13 +4,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.level import thermal
 from calib.level.line_options import LineOptions
 from calib.level.setups import Setup
 from calib.level.sight_fit import Assumed
 from calib.level.sights import Sight
 from calib.observation import Observation, Origin
+from calib.phrase import listing
 
 _PROFILE = -1 / 3  # Kukkamäki's exponent: the temperature goes as this power of the height
 _LOW_M, _HIGH_M = 0.5, 2.5  # where the two temperatures are taken

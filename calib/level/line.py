@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from calib.declaration import Check
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation import inference
 from calib.estimation.leastsquares import Adjustment
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
@@ -21,6 +21,7 @@ from calib.level.setups import setups_of, without_peg_tests
 from calib.level.sights import sight_warnings
 from calib.observation import Observation, group_by, require_columns
 from calib.options import unused
+from calib.phrase import listing
 from calib.result import Estimate, Hypothesis, Result
 from calib.units.definitions import ARCSEC
 from calib.units.notation import MILLIMETRES, SIGHT_METRES, STAFF_METRES

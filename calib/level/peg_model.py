@@ -9,9 +9,10 @@ level has already corrected for it. A reversible level has the collimation in po
 
 from collections.abc import Sequence
 
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation.leastsquares import Equation, adjust, without
 from calib.level.sights import Sight
+from calib.phrase import listing
 
 # Measured sight lengths are never quite equal, so a balanced layout is rarely singular outright.
 # These bounds judge the layout alone, by what readings good to 0.1 mm would give.

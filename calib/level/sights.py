@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation.leastsquares import Equation
 from calib.observation import Observation, Origin
 from calib.options import Choice, Measure, option
+from calib.phrase import listing
 from calib.result import Heading
 from calib.units.definitions import Dimension
 from calib.units.notation import MILLIMETRES, SIGHT_METRES, STAFF_METRES, Cell

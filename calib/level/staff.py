@@ -6,7 +6,7 @@ from functools import partial
 from statistics import fmean
 
 from calib.declaration import Check
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation import inference
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import Fit, fit
@@ -16,6 +16,7 @@ from calib.level.staff_model import Fitter, Pin
 from calib.level.staff_plan import StaffOptions, plan, require_staffs
 from calib.observation import Observation, require_columns
 from calib.options import unused
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace, point_traces
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
 from calib.units.notation import CELSIUS, MILLIMETRES, PPM, STAFF_METRES, Cell

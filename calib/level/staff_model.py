@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from calib.errors import InputError, LayoutError, listing
+from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.leastsquares import Equation, without
 from calib.estimation.scatter import Scatter, added_deviation
 from calib.estimation.snooping import Fit
 from calib.level.setups import setups_of, without_peg_tests
 from calib.observation import Observation, Origin, group_by
+from calib.phrase import listing
 from calib.result import Estimate
 from calib.units.columns import Column, Row
 from calib.units.notation import MILLIMETRES, PPM, STAFF_METRES

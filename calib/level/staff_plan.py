@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.level import staff_model, thermal
 from calib.level.layouts import staff_steps
 from calib.observation import Observation
 from calib.options import LENGTH, Count, Many, Measure, Rows, Text, drop_outliers_option, option
+from calib.phrase import listing
 from calib.procedure import Mark, Measurand, Plan
 from calib.units.columns import Row
 from calib.units.definitions import Dimension

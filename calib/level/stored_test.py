@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, takewhile
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Observation
+from calib.phrase import listing
 
 _NAMES = (("1", "A"), ("1", "B"), ("2", "B"), ("2", "A"))
 _SAME_SIGHT = 0.5  # m; two readings of one staff from one place differ by less in distance

@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from calib.errors import InputError, LayoutError, listing
+from calib.errors import InputError, LayoutError
 from calib.network.model import (
     COMPASS,
     COORDINATES,
@@ -18,6 +18,7 @@ from calib.network.model import (
 )
 from calib.network.placing import Bundle, Frame, Ties
 from calib.network.progress import PROGRESS
+from calib.phrase import listing
 
 IN_HEIGHT = (*SPATIAL, Kind.HEIGHT_DIFFERENCE, Kind.Z)
 IN_PLANE = tuple(kind for kind in Kind if kind not in (Kind.HEIGHT_DIFFERENCE, Kind.Z))

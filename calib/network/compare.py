@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.declaration import Calculator
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation.distributions import CONFIDENCE, f_quantile
 from calib.network.congruency import Displacements, Joint, find_stable, least_absolute, readmit
 from calib.network.epochs import Epochs, adjust_epochs
@@ -18,6 +18,7 @@ from calib.network.prepare import known_point, refraction
 from calib.network.progress import PROGRESS
 from calib.network.strain import STRAIN_NOTE, strain_tables
 from calib.options import Choice, drop_outliers_option, option
+from calib.phrase import listing
 from calib.result import Estimate, Hypothesis, Result
 
 

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from calib.errors import InputError, LayoutError, listing
+from calib.errors import InputError, LayoutError
 from calib.estimation.distributions import coverage_factor
 from calib.estimation.inference import deviation_estimate
 from calib.estimation.leastsquares import Array
@@ -18,6 +18,7 @@ from calib.network.model import COORDINATES, DISTANCES, Kind
 from calib.network.progress import PROGRESS
 from calib.network.reliability import small_notation
 from calib.network.solution import Solution
+from calib.phrase import listing
 from calib.result import Estimate
 from calib.units.notation import MILLIMETRES, NUMBER, PPM, Notation
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from calib.errors import LayoutError, listing
+from calib.errors import LayoutError
 from calib.estimation.leastsquares import Array
 from calib.estimation.sparse.dissection import Indices
 from calib.network.layout import PLANE, UP, Layout, Mask
 from calib.network.model import COORDINATES, DISTANCES, Kind
+from calib.phrase import listing
 
 _RANK = 1e-7
 

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from calib.errors import listing
 from calib.estimation.leastsquares import Array
 from calib.network.chart import network_map
 from calib.network.ellipses import Ellipses, confidence_factor, root
@@ -15,6 +14,7 @@ from calib.network.layout import PLANE, UP, Layout, Mask, in_any
 from calib.network.model import ANGLES, COORDINATES, Kind
 from calib.network.sheet import BEARING, Sheet
 from calib.network.solution import Solution
+from calib.phrase import listing
 from calib.plot import Plot
 from calib.result import Heading, Table
 from calib.units.notation import METRES, MILLIMETRES, PPM, SIGHT_METRES, Cell

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from calib.earth import REFRACTION
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
 from calib.network.approximate import approximated
 from calib.network.model import (
     BEARINGS,
@@ -21,6 +21,7 @@ from calib.network.model import (
 from calib.network.options import NetworkOptions
 from calib.network.raw import reduced
 from calib.network.tables import with_points
+from calib.phrase import listing
 
 _STD_FLAGS = {Kind.HEIGHT_DIFFERENCE: "--height-std"} | dict.fromkeys(DISTANCES, "--accuracy")
 

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from calib.angle.stations import Reduction, reduce_stations
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.network.model import ANGLES, Kind, Measurement, Network
 from calib.observation import Observation
+from calib.phrase import listing
 from calib.result import Outlier
 from calib.units.notation import MILLIMETRES, SECONDS
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation.leastsquares import Array
 from calib.network.aims import Aims
 from calib.network.candidates import candidates
@@ -17,6 +17,7 @@ from calib.network.options import NetworkFile, NetworkOptions
 from calib.network.sheet import Sheet
 from calib.network.trial import MOST_POINTS_TO_IMPROVE, Trial
 from calib.options import LENGTH, Choice, Count, Many, option
+from calib.phrase import listing
 from calib.result import Table
 from calib.units.notation import MILLIMETRES, NUMBER, SIGHT_METRES
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.estimation.leastsquares import Array
 from calib.estimation.snooping import DETECTABLE
 from calib.estimation.sparse.snooping import UNCHECKED
@@ -10,6 +10,7 @@ from calib.network.model import ANGLES, Kind, Measurement
 from calib.network.precision import Precision
 from calib.network.sheet import Sheet
 from calib.network.solution import Solution
+from calib.phrase import listing
 from calib.result import Table
 from calib.units.notation import MILLIMETRES, NUMBER, SECONDS, Notation
 

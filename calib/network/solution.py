@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
-from calib.errors import InputError, LayoutError, listing
+from calib.errors import InputError, LayoutError
 from calib.estimation.leastsquares import Array
 from calib.estimation.sparse.dissection import Dissection, Indices
 from calib.estimation.sparse.normals import Normals, Singular, dissect, undetermined, weighted
@@ -19,6 +19,7 @@ from calib.network.datum import Datum, core_unknowns, datum_points, held_unknown
 from calib.network.layout import Layout, Mask
 from calib.network.model import ANGLES
 from calib.network.progress import PROGRESS
+from calib.phrase import listing
 from calib.units.notation import METRES
 
 _SETTLED = 1e-3  # of any measurement's deviation: what linearising may leave

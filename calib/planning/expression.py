@@ -6,7 +6,8 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
+from calib.phrase import listing
 
 _OPERATORS: Mapping[type, Callable[..., Any]] = {
     ast.Add: operator.add,

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from calib.declaration import Calculator
-from calib.errors import listing
 from calib.options import Kind, Measure, Options, Text, declared, option, unused
+from calib.phrase import listing
 from calib.records.register.register import Record, Register
 from calib.result import Estimate, Result
 from calib.units.definitions import Dimension

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
+from calib.phrase import listing
 
 
 class Dimension(StrEnum):

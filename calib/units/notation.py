@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from calib.phrase import Phrase, Quantified, text_of
 from calib.units.definitions import DMS, Dimension, Unit, unit_named
 
 Cell = float | int | str | bool | None
@@ -37,14 +39,16 @@ class Notation:
         return f"{self.unit.from_si(value):{'+' if signed else ''}z.{self.decimals}f}"
 
     def text(self, value: float, *, signed: bool = False) -> str:
-        """The value with its unit."""
+        """The value with its unit, as finished text. A sentence takes `amount` or `brief`."""
         return self.number(value, signed=signed) + self.suffix
 
+    def amount(self, value: float, *, signed: bool = False) -> str:
+        """The value with its unit, for a `phrase`: each reader gets it in their own units."""
+        return Phrase([Amount(float(value), self, "signed" if signed else "plain")])
+
     def brief(self, value: float) -> str:
-        """The value with its unit and no idle zeros, for use in a sentence."""
-        if self.unit is DMS:
-            return self.text(value)
-        return f"{self.unit.from_si(value):z.6g}{self.suffix}"
+        """The same as `amount`, but with no idle zeros, as suits a round number."""
+        return Phrase([Amount(float(value), self, "brief")])
 
     def showing(self, std: float | None) -> "Notation":
         """The same with enough decimals for two digits of an uncertainty, within reason."""
@@ -52,6 +56,21 @@ class Notation:
             return self
         needed = 1 - math.floor(math.log10(std / self.unit.factor))
         return replace(self, decimals=min(max(self.decimals, needed), self.decimals + 2))
+
+
+@dataclass(frozen=True, slots=True)
+class Amount(Quantified):
+    """A value in SI that stands in a sentence, and how it is written there."""
+
+    value: float
+    notation: Notation
+    style: Literal["plain", "signed", "brief"]
+
+    def __str__(self) -> str:
+        notation = self.notation
+        if self.style == "brief" and notation.unit is not DMS:
+            return f"{notation.unit.from_si(self.value):z.6g}{notation.suffix}"
+        return notation.text(self.value, signed=self.style == "signed")
 
 
 METRES = Notation(Dimension.LENGTH, "m", 4)
@@ -90,6 +109,16 @@ class DisplayUnits:
             return replace(notation, symbol="mgon")
         return notation
 
+    def write(self, words: object) -> str:
+        """A sentence, an error or an outlier as finished text, its quantities in these units."""
+        text = text_of(words)
+        if not isinstance(text, Phrase):
+            return text
+        return "".join(
+            str(replace(each, notation=self(each.notation)) if isinstance(each, Amount) else each)
+            for each in text.pieces
+        )
+
     def cell(self, value: Cell, notation: Notation | None) -> str:
         """One cell of a table, whose heading carries the unit."""
         if value is None:
@@ -97,7 +126,7 @@ class DisplayUnits:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, str) or notation is None:
-            return str(value)
+            return self.write(value)
         return self(notation).number(value)
 
 

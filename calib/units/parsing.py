@@ -4,7 +4,8 @@ import math
 import re
 from datetime import datetime
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
+from calib.phrase import listing
 from calib.units.definitions import DMS, Dimension, Unit, find_unit, symbols, unit_named
 
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?"

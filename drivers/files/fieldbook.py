@@ -6,8 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Observation, Origin
+from calib.phrase import listing
 from drivers.files.values import DAMAGED, UnitNeeded, Units
 from drivers.source import Dataset, Source
 

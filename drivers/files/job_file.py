@@ -1,6 +1,7 @@
 """A job as a source of observations."""
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
+from calib.phrase import listing
 from calib.records.job.chain import breaks
 from calib.records.job.journal import Job, Kind
 from drivers.source import Dataset, Source

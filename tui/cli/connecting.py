@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.options import Choice, Measure, Text, option
+from calib.phrase import listing
 from calib.units.definitions import Dimension
 from drivers.connection import Connection, connect
 from drivers.devices import DEVICES, SENSORS

@@ -8,8 +8,9 @@ from textual.binding import Binding
 from textual.containers import Container, Vertical
 from textual.widgets import OptionList, Static
 
-from calib.errors import FieldcheckError, listing
+from calib.errors import FieldcheckError
 from calib.options import Choice, Option, declared
+from calib.phrase import listing
 from drivers.connection import SIM
 from drivers.devices import DEVICES, all_devices
 from drivers.instrument import Device

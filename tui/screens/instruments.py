@@ -7,8 +7,9 @@ from pathlib import Path
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.options import declared
+from calib.phrase import listing
 from calib.records.job.journal import Job
 from calib.records.register.due import due, fleet
 from calib.records.register.equipment import Equipment, Particulars, Serial

@@ -3,7 +3,7 @@
 from textual.content import Content
 from textual.widget import Widget
 
-from calib.errors import listing
+from calib.phrase import listing
 from calib.units.columns import COLUMN
 from drivers.instrument import Setting
 from tui.themes import QUIET

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from calib.errors import StorageError, listing
+from calib.errors import StorageError
+from calib.phrase import listing
 from calib.records.job.journal import Job
 from calib.records.job.stored import stored_result
 from calib.records.register.equipment import Equipment, Serial

@@ -7,8 +7,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from enum import StrEnum
 
-from calib.errors import FieldcheckError, InputError, listing
+from calib.errors import FieldcheckError, InputError
 from calib.options import parse_options
+from calib.phrase import listing
 from calib.records.register.equipment import Equipment
 from drivers.connection import Connection
 from drivers.errors import DeviceError, LinkDown, NoReply

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
-from calib.errors import listing
+from calib.phrase import listing
 from calib.records.certificate.sheet import Banner, Block, Grid, Prose, Section
 from calib.records.parameters import is_parameter
 from calib.result import Estimate, Hypothesis, Result, Verdict

@@ -5,8 +5,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.options import Count, Flag, Many, Text, option
+from calib.phrase import listing
 from calib.records.certificate.content import Issue, compose
 from calib.records.certificate.html import to_html
 from calib.records.certificate.lab import Lab, default_lab_path, load_lab, load_logo

@@ -10,8 +10,9 @@ from typing import Any
 
 from calib.catalogue import CALCULATORS, CHECKS, NETWORKS, PLANNERS
 from calib.declaration import Calculator, Check, Registration
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Observation
+from calib.phrase import listing
 from calib.records.job.archive import thaw
 from calib.records.job.journal import Entry, Job, Kind, understood
 from calib.records.parameters import subject_kind

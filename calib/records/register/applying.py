@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Observation, source_of
+from calib.phrase import listing
 from calib.records.corrections import CORRECTIONS, CYCLIC, DISTANCES, Correction, Lacks
 from calib.records.register.equipment import ANY_CHECK, Equipment, after
 from calib.records.register.register import Record, Register

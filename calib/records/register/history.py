@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import groupby
 
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
 from calib.estimation.distributions import coverage_factor
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
 from calib.records.parameters import SURVEYS, is_parameter
 from calib.records.register.equipment import Equipment

@@ -9,7 +9,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Self
 
-from calib.errors import InputError, StorageError, listing
+from calib.errors import InputError, StorageError
+from calib.phrase import listing
 from calib.records.database import Access, Format, transaction
 from calib.records.folders import data_folder, made
 from calib.records.job.archive import freeze, thaw

@@ -8,7 +8,7 @@ import math
 import re
 from dataclasses import replace
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.network.model import (
     ANGLES,
     AXES,
@@ -20,6 +20,7 @@ from calib.network.model import (
     Point,
     check_size,
 )
+from calib.phrase import listing
 from calib.units.definitions import ARCSEC, GON
 from calib.units.parsing import parse_dms, parse_number
 from drivers.files.networks.xml_tree import Element, parse

@@ -5,8 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Origin
+from calib.phrase import listing
 from drivers.source import Source
 
 

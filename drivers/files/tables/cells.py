@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any
 from unicodedata import normalize
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
+from calib.phrase import listing
 from calib.spreadsheet import GUARDED_STARTS
 from calib.units.columns import Column
 from calib.units.definitions import DMS, Dimension, find_unit, symbols

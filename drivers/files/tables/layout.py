@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
+from calib.phrase import listing
 from calib.units.columns import Column
 from calib.units.definitions import symbols
 from drivers.files.tables.header import Binding, Vocabulary, key_of, split_header, unit_in, words_of

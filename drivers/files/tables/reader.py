@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Observation, Origin
+from calib.phrase import listing
 from calib.units.columns import OBSERVATION_COLUMNS, SIMULATED_COLUMN, Column, Row
 from drivers.files.tables.cells import DecimalMarks, cell_reader
 from drivers.files.tables.header import Binding, Side, key_of

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Origin
+from calib.phrase import listing
 from calib.units.columns import Column
 from calib.units.definitions import Dimension, find_unit
 from drivers.files.tables.grid import Grid, Record

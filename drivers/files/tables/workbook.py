@@ -11,7 +11,8 @@ from functools import partial
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from calib.errors import InputError, listing, suggest
+from calib.errors import InputError, suggest
+from calib.phrase import listing
 from drivers.files.tables.grid import Exact, Grid, Record, Score, best_header
 from drivers.source import SIZE_LIMIT, Source, too_large
 

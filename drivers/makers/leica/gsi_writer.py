@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.observation import Observation
+from calib.phrase import listing
 from calib.units.definitions import GON
 from drivers.files.fieldbook import is_measurement
 from drivers.makers.leica.gsi import ANGLES, DISTANCES, LENGTHS, write_word

@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
-from calib.errors import FieldcheckError, InputError, listing
+from calib.errors import FieldcheckError, InputError
 from calib.options import Count, Flag, Text, option
+from calib.phrase import listing
 from calib.records.job.journal import Job
 from calib.records.register.due import due, fleet
 from calib.records.register.equipment import Day, Equipment, Particulars, Serial

@@ -8,8 +8,9 @@ import click
 
 from calib.catalogue import CHECKS
 from calib.declaration import Check
-from calib.errors import InputError, listing
+from calib.errors import InputError
 from calib.options import dump_options
+from calib.phrase import listing
 from calib.records.job.journal import Job
 from drivers.workflows.evaluate import load_options
 from tui.cli.connecting import ConnectionOptions
