@@ -9,12 +9,13 @@ from urllib.parse import parse_qsl, urlencode
 
 from calib.clock import now
 from calib.errors import InputError, suggest
+from calib.identity import Identity, Setting
 from calib.observation import Observation
 from calib.phrase import listing
 from calib.procedure import ALONGSIDE, Measurand, Step
 from drivers.devices import SENSORS, all_devices, device_named
 from drivers.errors import DeviceError, LinkDown, NoReply
-from drivers.instrument import Device, Identity, Setting
+from drivers.instrument import Device
 from drivers.link.frames import Link, SerialSettings
 from drivers.link.replies import unusable
 from drivers.link.trace import REPLAY, Recorder, Trace

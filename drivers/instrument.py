@@ -9,35 +9,18 @@ from functools import partial
 from typing import ClassVar, TypeVar
 
 from calib.errors import InputError
+from calib.identity import Identity, Setting
 from calib.observation import Observation, Origin
 from calib.procedure import Measurand
 from drivers.errors import DeviceError
 from drivers.link.frames import Link, SerialSettings
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect
+from drivers.sim.simulator import Dialect
 
-Setting = str | float | bool
 Value = TypeVar("Value")
 
 EDM_MODES = ("standard", "fast", "precise", "reflectorless")
 # In a stored raw frame, what follows this is a weather sensor's name, a blank, and its own frame.
 BESIDE = b"\x1e\x1e"
-
-
-@dataclass(frozen=True, slots=True)
-class Identity:
-    """What an instrument says that it is. Empty where its protocol does not tell."""
-
-    model: str = ""
-    serial: str = ""
-    firmware: str = ""
-    motorised: bool = False
-
-    def __str__(self) -> str:
-        return " ".join(filter(None, (self.model, self.serial and f"no. {self.serial}")))
-
-    @property
-    def simulated(self) -> bool:
-        return self.model.startswith(SIMULATED_MODEL)
 
 
 class Instrument(ABC):

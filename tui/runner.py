@@ -7,6 +7,7 @@ from typing import Any
 from calib.catalogue import CHECKS
 from calib.declaration import Check
 from calib.errors import InputError
+from calib.identity import Setting
 from calib.observation import Observation
 from calib.options import dump_options, parse_options
 from calib.procedure import ALONGSIDE, Step
@@ -15,7 +16,6 @@ from calib.result import Result
 from calib.units.columns import Column
 from drivers.connection import Connection, require
 from drivers.errors import DeviceError
-from drivers.instrument import Setting
 from drivers.manual import MANUAL, columns_to_type
 from drivers.workflows.questions import Question, completed, open_questions
 

@@ -7,12 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from calib.identity import SIMULATED_MODEL, Identity
 from calib.observation import Observation, Origin, face_of
 from calib.procedure import Measurand
 from drivers.errors import NoReply, NothingRecorded, UnreadableReply
 from drivers.files.fieldbook import is_measurement
 from drivers.files.values import UnitNeeded
-from drivers.instrument import Device, Identity, Instrument
+from drivers.instrument import Device, Instrument
 from drivers.link.frames import Link, SerialSettings
 from drivers.link.replies import as_reply, unusable
 from drivers.makers.leica import gsi
@@ -20,7 +21,6 @@ from drivers.makers.sokkia import sdr
 from drivers.makers.topcon import codec as topcon
 from drivers.makers.trimble import m5
 from drivers.sim.keyed import MARK, DiniDialect, GsiKeyDialect
-from drivers.sim.simulator import SIMULATED_MODEL
 
 _RECORD = re.compile(rb"[\r\n\x02\x03]*+([^\r\n\x03]++)[\r\n\x03]")
 _NOISE = bytes(range(128, 256))

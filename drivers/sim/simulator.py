@@ -10,8 +10,6 @@ from drivers.sim.faults import Fault, Faults, Unplugged
 from drivers.sim.scene import PREFIX, Scene
 from drivers.sim.world import World
 
-SIMULATED_MODEL = "SIM"  # how every simulated model's name begins
-
 
 class Measured(bytes):
     """A reply that carries a measurement."""

@@ -7,9 +7,10 @@ from itertools import groupby
 
 from serial.tools import list_ports
 
+from calib.identity import Identity
 from drivers.devices import all_devices
 from drivers.errors import DeviceError, LinkDown, NoReply, UnreadableReply
-from drivers.instrument import Device, Identity
+from drivers.instrument import Device
 from drivers.link.frames import Direction, Link, SerialSettings
 from drivers.makers import listening
 

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from calib.errors import InputError, suggest
+from calib.identity import Identity, Setting
 from calib.options import Flag, Kind, Measure, Text
 from calib.procedure import Measurand
 from calib.units.definitions import Dimension
-from drivers.instrument import Identity, Setting
 from drivers.manual import MANUAL
 
 _IDENTITY = ("model", "serial")

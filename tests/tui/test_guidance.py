@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from calib.identity import Identity
 from calib.observation import Observation
 from calib.procedure import Handling, Mark, Measurand, Step
 from calib.units.notation import DisplayUnits
-from drivers.instrument import Identity
 from drivers.manual import typed
 from tui.guidance import doubt_about
 from tui.offers import offered

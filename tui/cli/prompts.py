@@ -9,13 +9,13 @@ from textwrap import indent
 import click
 
 from calib.errors import InputError, StorageError
+from calib.identity import Setting
 from calib.observation import Observation
 from calib.options import Flag, Many, Text, option
 from calib.procedure import Measurand, Step
 from calib.units.columns import COLUMN
 from calib.units.notation import DisplayUnits, Notation
 from drivers.errors import DeviceError, LinkDown, NothingRecorded
-from drivers.instrument import Setting
 from drivers.manual import FIELDS, typed, typed_value
 from drivers.workflows.questions import QUESTIONS, read_answers
 from tui.cli.output import tell, warn

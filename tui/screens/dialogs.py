@@ -11,8 +11,8 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from calib.errors import FieldcheckError
+from calib.identity import Setting
 from calib.options import Choice, Flag, Option
-from drivers.instrument import Setting
 from drivers.workflows.questions import Question, read_answers
 from tui.rendering import plain
 from tui.screens.choosing import Dialog

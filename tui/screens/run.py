@@ -8,11 +8,11 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 
 from calib.errors import FieldcheckError
+from calib.identity import Setting
 from calib.observation import Observation
 from calib.result import Result, Verdict
 from calib.units.columns import Column
 from drivers.errors import DeviceError, Interrupted, NothingRecorded
-from drivers.instrument import Setting
 from drivers.manual import columns_to_type
 from tui.offers import offered
 from tui.screens.choosing import AskDialog, ChooseDialog

@@ -3,9 +3,9 @@
 from textual.content import Content
 from textual.widget import Widget
 
+from calib.identity import Setting
 from calib.phrase import listing
 from calib.units.columns import COLUMN
-from drivers.instrument import Setting
 from tui.themes import QUIET
 from tui.widgets.bars import link_state
 from tui.widgets.text import lines, text, titled

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from calib.errors import FieldcheckError, StorageError
+from calib.identity import Setting
 from calib.observation import Observation
 from calib.procedure import Step
 from calib.records.job.journal import Kind
 from calib.result import Result
 from calib.units.columns import Column
 from calib.units.notation import DisplayUnits
-from drivers.instrument import Setting
 from drivers.manual import columns_to_type
 from tui.guidance import doubt_about, set_up
 from tui.runner import Run

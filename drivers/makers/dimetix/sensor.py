@@ -3,14 +3,15 @@
 import re
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity
 from calib.observation import Observation, Origin
 from calib.procedure import Measurand
 from drivers.errors import InstrumentRefused, UnreadableReply
-from drivers.instrument import Device, Identity, Instrument
+from drivers.instrument import Device, Instrument
 from drivers.link.frames import SerialSettings
 from drivers.makers.leica.disto import REFUSALS
 from drivers.sim.faults import Fault
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 
 _MODELS = {b"301": "DLS-C", b"302": "FLS-C", b"000": f"{SIMULATED_MODEL} DLS"}
 _MEASURED = re.compile(rb"g\d(?:g\+(\d{8})|@(E\d{3}))")

@@ -2,14 +2,15 @@
 
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity
 from calib.observation import Observation
 from calib.procedure import Measurand
-from drivers.instrument import Device, Identity
+from drivers.instrument import Device
 from drivers.link.frames import SerialSettings
 from drivers.makers.leica.gsi import write_word
 from drivers.makers.leica.online import Online, reply_observation
 from drivers.sim.faults import Fault
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 
 # Dimetix sensors descend from the DISTO, and keep its codes.
 REFUSALS = {

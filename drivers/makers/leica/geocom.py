@@ -2,10 +2,11 @@
 
 from functools import partial
 
+from calib.identity import Setting
 from calib.observation import Observation
 from calib.procedure import Measurand
 from drivers.errors import Interrupted
-from drivers.instrument import Device, Setting
+from drivers.instrument import Device
 from drivers.link.frames import SerialSettings
 from drivers.makers.leica import geocom_codec as codec
 from drivers.makers.leica.geocom_client import GeocomClient

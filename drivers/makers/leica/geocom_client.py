@@ -3,8 +3,9 @@
 from contextlib import suppress
 from functools import partial
 
+from calib.identity import Identity
 from drivers.errors import InstrumentRefused, NoReply, UnreadableReply
-from drivers.instrument import Identity, Instrument
+from drivers.instrument import Instrument
 from drivers.link.frames import Link
 from drivers.makers.leica import geocom_codec as codec
 from drivers.makers.leica.geocom_codec import Reply, Rpc

@@ -5,11 +5,12 @@ import re
 from abc import abstractmethod
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL
 from drivers.link.checksums import crc16
 from drivers.makers.leica import geocom_codec as codec
 from drivers.makers.leica.geocom_codec import Rpc
 from drivers.sim.faults import Fault
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 from drivers.sim.world import World
 
 _REQUEST = re.compile(rb"(%R1Q,(\d{1,5})(?:,(\d{1,5}))?)(?:,(\d{1,5}))?(:.*)")

@@ -3,10 +3,11 @@
 import re
 from typing import ClassVar
 
+from calib.identity import Setting
 from calib.observation import Observation, Origin
 from calib.procedure import Measurand
 from drivers.errors import UnreadableReply
-from drivers.instrument import Device, Setting
+from drivers.instrument import Device
 from drivers.link.frames import SerialSettings
 from drivers.makers.leica.geocom_client import GeocomClient
 from drivers.makers.leica.geocom_codec import DOUBTS, Rpc, decode_reply

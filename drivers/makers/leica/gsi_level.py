@@ -3,13 +3,13 @@
 import re
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity, Setting
 from calib.observation import Observation
 from calib.procedure import Measurand
-from drivers.instrument import Device, Identity, Setting
+from drivers.instrument import Device
 from drivers.link.frames import SerialSettings
 from drivers.makers.leica.online import Online, OnlineDialect, Words, reply_observation, reply_words
 from drivers.sim.faults import Fault
-from drivers.sim.simulator import SIMULATED_MODEL
 from drivers.sim.world import World
 
 _REFUSALS = {

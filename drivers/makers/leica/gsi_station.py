@@ -3,15 +3,15 @@
 from dataclasses import replace
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity, Setting
 from calib.observation import Observation, face_of
 from calib.procedure import Measurand
 from calib.units.definitions import GON
 from drivers.errors import UnreadableReply
-from drivers.instrument import Device, Identity, Setting
+from drivers.instrument import Device
 from drivers.link.frames import SerialSettings
 from drivers.makers.leica.online import Online, OnlineDialect, Words, reply_observation
 from drivers.sim.faults import Fault
-from drivers.sim.simulator import SIMULATED_MODEL
 from drivers.sim.world import World
 
 _NO_DISTANCE = ("no distance was measured", "Aim at the prism, clear the sight, and repeat.")

@@ -3,15 +3,16 @@
 import re
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity, Setting
 from calib.observation import Observation
 from calib.procedure import Measurand
 from drivers.errors import InstrumentRefused, UnreadableReply
-from drivers.instrument import Device, Identity, Instrument, Setting
+from drivers.instrument import Device, Instrument
 from drivers.link.frames import SerialSettings
 from drivers.makers.sokkia.codec import Parameters, decode, has_sum, text_of, with_sum
 from drivers.sim.faults import Fault
 from drivers.sim.packed import ddd_mmss, dddmmss
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 
 _NAK = b"\x15"
 _ANGLES, _ANGLES_KOLIDA, _DISTANCE, _STOP = b"\x00", b"\x13", b"\x11", b"\x12"

@@ -4,16 +4,17 @@ import math
 import re
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity
 from calib.observation import Observation
 from calib.procedure import Measurand
 from drivers.errors import InstrumentRefused, NoReply
-from drivers.instrument import Device, Identity, Instrument
+from drivers.instrument import Device, Instrument
 from drivers.link.frames import SerialSettings
 from drivers.link.replies import unusable
 from drivers.makers.topcon.codec import ACK, ACKNOWLEDGE, END, FRAME, NAK, decode, is_sealed, sealed
 from drivers.sim.faults import Fault
 from drivers.sim.packed import dddmmss
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 
 _LINK_TEST, _SEND, _ANGLE_MODE, _SLOPE_MODE = b"L", b"C", b"Z12", b"Z34"
 

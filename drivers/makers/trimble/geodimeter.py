@@ -5,16 +5,17 @@ import re
 from collections.abc import Callable
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity, Setting
 from calib.observation import Observation, Origin, face_of
 from calib.procedure import Measurand
 from calib.units.parsing import parse_dms
 from drivers.errors import InstrumentRefused, UnreadableReply
-from drivers.instrument import Device, Identity, Instrument, Setting
+from drivers.instrument import Device, Instrument
 from drivers.link.frames import SerialSettings
 from drivers.link.replies import as_reply, wrong_units
 from drivers.sim.faults import Fault
 from drivers.sim.packed import ddd_mmss
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 
 _STATUS, _HZ, _V, _SLOPE, _PRISM, _UNITS, _PPM, _NUMBER = 0, 7, 8, 9, 20, 23, 30, 55
 _BLOCK = re.compile(rb"[\s\x80-\xff]*+([^>]*+)>")

@@ -2,14 +2,15 @@
 
 import re
 
+from calib.identity import SIMULATED_MODEL, Identity
 from calib.observation import Observation
 from calib.procedure import Measurand
 from drivers.errors import UnreadableReply
-from drivers.instrument import Device, Identity, Instrument
+from drivers.instrument import Device, Instrument
 from drivers.link.checksums import xor_sum
 from drivers.link.frames import SerialSettings
 from drivers.makers.weather.reading import weather
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 
 _SENTENCE = re.compile(rb"\$([A-Z]{5},[^$*]*)\*([0-9A-Fa-f]{2})")
 _TRANSDUCERS = {"C": "temperature", "P": "pressure", "H": "humidity"}

@@ -3,15 +3,16 @@
 import re
 from typing import ClassVar
 
+from calib.identity import SIMULATED_MODEL, Identity
 from calib.observation import Observation
 from calib.procedure import Measurand
 from drivers.errors import InstrumentRefused, UnreadableReply
-from drivers.instrument import Device, Identity, Instrument
+from drivers.instrument import Device, Instrument
 from drivers.link.checksums import crc16
 from drivers.link.frames import SerialSettings
 from drivers.makers.weather.reading import weather
 from drivers.sim.faults import Fault
-from drivers.sim.simulator import SIMULATED_MODEL, Dialect, Measured
+from drivers.sim.simulator import Dialect, Measured
 
 _FIELDS = {"Ta": "temperature", "Pa": "pressure", "Ua": "humidity"}  # Tp is inside the sensor
 _ADDRESS = re.compile(rb"[0-9A-Za-z]")

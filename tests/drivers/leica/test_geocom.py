@@ -4,9 +4,9 @@ import math
 
 import pytest
 
+from calib.identity import Identity
 from calib.procedure import Measurand
 from drivers import InstrumentRefused, NoReply, UnreadableReply
-from drivers.instrument import Identity
 from drivers.link.checksums import crc16
 from drivers.makers.leica import geocom_codec as codec
 from drivers.makers.leica.geocom import Geocom

@@ -4,9 +4,9 @@ import math
 
 import pytest
 
+from calib.identity import Identity
 from calib.procedure import Measurand
 from drivers import InstrumentRefused, NoReply, UnreadableReply
-from drivers.instrument import Identity
 from drivers.makers.leica.disto import Disto
 from drivers.makers.leica.gsi_level import GsiLevel
 from drivers.makers.leica.gsi_station import GsiStation

@@ -4,9 +4,9 @@ import math
 
 import pytest
 
+from calib.identity import Identity
 from calib.procedure import Measurand
 from drivers import DeviceError, InstrumentRefused, NoReply, UnreadableReply
-from drivers.instrument import Identity
 from drivers.makers.dimetix.sensor import Dimetix
 from drivers.makers.sokkia import codec as sokkia
 from drivers.makers.sokkia.station import Sokkia
