@@ -11,7 +11,7 @@ from calib.observation import Observation
 from calib.procedure import Measurand, Step
 from calib.units.definitions import wrap
 from calib.units.notation import DIRECTION, MILLIMETRES, SIGHT_METRES, DisplayUnits
-from tui.work.readings import FACES
+from tui.app.work.readings import FACES
 
 Taken = Mapping[int, Observation]  # the reading in use, by the index of its step
 

@@ -16,7 +16,7 @@ from calib.observation import Observation
 from calib.records.folders import new_job_path
 from calib.records.job.journal import Job, observation_draft
 from tests.tui.crew import LARGE, crew_at
-from tui.screens.log import start_log
+from tui.app.screens.log import start_log
 
 SIZES = (100, 100_000)
 PRESSES = 15

@@ -12,12 +12,12 @@ from textual import events
 from textual.keys import _character_to_key, key_to_character
 
 from calib.catalogue import CHECKS
-from tui.app import FieldcheckApp
+from tui.app.application import FieldcheckApp
+from tui.app.forms.dialogs import FormDialog
+from tui.app.forms.form import Form
+from tui.app.screens.run import RunScreen
+from tui.app.widgets.text import Menu
 from tui.preferences import Preferences
-from tui.screens.dialogs import FormDialog
-from tui.screens.run import RunScreen
-from tui.widgets.form import Form
-from tui.widgets.text import Menu
 
 SMALL, LARGE = (80, 24), (120, 40)
 

@@ -8,9 +8,9 @@ from drivers.sim.protocol_sim import unplugged
 from drivers.sim.world import World
 from tests.support import ARCSEC, assert_recovers
 from tests.tui.crew import crew_at, piloted
-from tui.screens.home import HomeScreen
-from tui.screens.run import RunScreen
-from tui.work.rig import State
+from tui.app.screens.home import HomeScreen
+from tui.app.screens.run import RunScreen
+from tui.app.work.rig import State
 
 BASELINE = "pillar,chainage_m\n1,0\n2,21.3\n3,122.8\n4,306.1\n5,610.4\n"
 

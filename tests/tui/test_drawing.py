@@ -13,11 +13,11 @@ from calib.result import Hypothesis, Verdict
 from calib.units.columns import COLUMN
 from calib.units.notation import METRES, SECONDS, DisplayUnits
 from tests.support import ARCSEC
-from tui.themes import SHADE, SUNLIGHT
-from tui.widgets import plot, sketch
-from tui.widgets.gauge import gauge
-from tui.widgets.readout import large
-from tui.work.tally import Running
+from tui.app.themes import SHADE, SUNLIGHT
+from tui.app.widgets import plot, sketch
+from tui.app.widgets.gauge import gauge
+from tui.app.widgets.readout import large
+from tui.app.work.tally import Running
 
 UNITS = DisplayUnits()
 

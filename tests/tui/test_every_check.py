@@ -9,9 +9,9 @@ from calib.units.notation import DisplayUnits
 from drivers.manual import typed
 from drivers.workflows.evaluate import load_options
 from tests.support import ROOT
-from tui.widgets import plot, sketch
-from tui.work.rig import Rig
-from tui.work.starting import begin, simulate_for
+from tui.app.widgets import plot, sketch
+from tui.app.work.rig import Rig
+from tui.app.work.starting import begin, simulate_for
 
 # What a check cannot plan without.
 NEEDED = {"edm-cyclic": {"unit_length": "1.5m"}}
@@ -37,6 +37,6 @@ def test_a_sound_run_raises_no_doubt_and_can_be_drawn(name):
 
 
 def test_the_ui_names_no_check():
-    sources = [*(ROOT / "tui/screens").glob("*.py"), *(ROOT / "tui/widgets").glob("*.py")]
+    sources = [*(ROOT / "tui/app/screens").glob("*.py"), *(ROOT / "tui/app/widgets").glob("*.py")]
     text = "".join(path.read_text(encoding="utf-8") for path in sources)
     assert [each.name for each in CHECKS if f'"{each.name}"' in text] == []

@@ -1,5 +1,5 @@
 from drivers import read
-from tui.work.exports import observations_export
+from tui.app.work.exports import observations_export
 
 
 def test_exported_observations_keep_their_simulated_mark(cli, tmp_path):

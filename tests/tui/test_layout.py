@@ -17,7 +17,7 @@ from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.notation import COUNT, MILLIMETRES
 from tests.tui.crew import LARGE, SMALL, Crew
-from tui.app import FieldcheckApp
+from tui.app.application import FieldcheckApp
 from tui.preferences import Preferences
 
 
@@ -96,7 +96,7 @@ def test_layout(snap_compare, monkeypatch, scene, size, theme):
     monkeypatch.delenv("NO_COLOR", raising=False)
     entry = Registration("tape", "tests.tui.test_layout:TAPE", "The error of a tape.")
     monkeypatch.setattr(CHECKS, "_entries", {"tape": entry})
-    monkeypatch.setattr("tui.screens.home.recent_jobs", lambda _: [])
+    monkeypatch.setattr("tui.app.screens.home.recent_jobs", lambda _: [])
     Preferences(theme=theme, welcomed=True, forms={"connection": {"device": "manual"}}).save()
 
     async def work(pilot):

@@ -15,9 +15,9 @@ from drivers.sim.protocol_sim import unplugged
 from drivers.workflows.verify import verify
 from tests.support import ARCSEC, ROOT
 from tests.tui.crew import LARGE, crew_at, piloted
+from tui.app.widgets.text import without_flags
+from tui.app.work.rig import State
 from tui.preferences import Preferences
-from tui.widgets.text import without_flags
-from tui.work.rig import State
 
 NAME = "[b]=P1[/] 北"
 # From the middle B is 0.2 m below A, and from the end it seems 0.203 m, over 25 m more.

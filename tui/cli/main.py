@@ -55,7 +55,7 @@ def fieldcheck(context: click.Context) -> None:
             raise InputError(
                 "the terminal UI needs a terminal.", mend="See the commands with fieldcheck --help."
             )
-        from tui.app import run_ui
+        from tui.app.application import run_ui
 
         run_ui()
 

@@ -1,0 +1,93 @@
+"""The terminal UI."""
+
+import os
+
+from textual.binding import Binding
+
+from calib.options import Choice, Option
+from calib.units.notation import ANGLE_UNITS, LENGTH_UNITS
+from tui.app.forms.choosing import Dialog
+from tui.app.forms.dialogs import FormDialog, HelpDialog
+from tui.app.screens.home import HomeScreen
+from tui.app.screens.page import Page
+from tui.app.shell import Shell, off_screen
+from tui.app.sizes import HEIGHTS, WIDTHS
+from tui.app.themes import SHADE, SUNLIGHT
+from tui.cli.output import warn
+
+_WATCH_S = 2.0
+_UNITS = (
+    Option("angle", Choice(ANGLE_UNITS), "With gon, small angles are shown in mgon.", "dms"),
+    Option("length", Choice(LENGTH_UNITS), "ft is 0.3048 m; usft is the US survey foot.", "m"),
+)
+
+
+class FieldcheckApp(Shell):
+    """Opens on the home screen."""
+
+    TITLE = "fieldcheck"
+    CSS_PATH = "app.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    HORIZONTAL_BREAKPOINTS = WIDTHS
+    VERTICAL_BREAKPOINTS = HEIGHTS
+    BINDINGS = [
+        Binding("f1,question_mark", "help", "Help", tooltip="This help."),
+        Binding("f2", "sunlight", "Sun", priority=True, tooltip="Black on white, for sunlight."),
+        Binding("f3", "units", "Units", tooltip="Choose gon, degrees or DMS; metres or feet."),
+        Binding("ctrl+q", "quit", show=False, priority=True, tooltip="Quit from any screen."),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fault: Exception | None = None
+        self.animation_level = "none"
+        for theme in (SHADE, SUNLIGHT):
+            self.register_theme(theme)
+        self.theme = (SUNLIGHT if self.preferences.theme == SUNLIGHT.name else SHADE).name
+
+    def on_mount(self) -> None:
+        self.push_screen(HomeScreen())
+        self.set_interval(_WATCH_S, lambda: self.run_worker(off_screen(self.rig.watch)))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action not in ("help", "units") or not isinstance(self.screen, Dialog)
+
+    def action_help(self) -> None:
+        self.push_screen(HelpDialog(self.screen))
+
+    def action_sunlight(self) -> None:
+        self.theme = (SHADE if self.theme == SUNLIGHT.name else SUNLIGHT).name
+        self.remember(theme=self.theme)
+
+    def action_units(self) -> None:
+        def take(texts: dict[str, str] | None) -> None:
+            if texts is not None:
+                self.remember(**{each.name: texts.get(each.name, each.default) for each in _UNITS})
+                for screen in self.screen_stack:
+                    if isinstance(screen, Page):
+                        screen.redraw()
+
+        now = {"angle": self.units.angle, "length": self.units.length}
+        self.push_screen(FormDialog("Units", _UNITS, now, dict), take)
+
+    def _handle_exception(self, error: Exception) -> None:
+        # Textual has no public way to end without printing a traceback.
+        if os.environ.get("FIELDCHECK_DEBUG"):
+            super()._handle_exception(error)
+        else:
+            self.fault = self.fault or error
+            self.exit()
+
+
+def run_ui() -> None:
+    """Run the terminal UI. A fault of its own is raised once the terminal is restored."""
+    app = FieldcheckApp()
+    try:
+        app.run()
+    finally:
+        app.rig.interrupt()
+        app.rig.disconnect()
+        if app.rig.stuck:
+            warn(app.rig.stuck_words)
+    if app.fault:
+        raise app.fault

@@ -1,0 +1,1 @@
+"""What asks the user for something: dialogs, and forms made from declared options."""

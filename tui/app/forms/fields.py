@@ -1,0 +1,134 @@
+"""The fields of a form: one kind for each kind of option."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from textual.binding import Binding
+from textual.containers import Horizontal
+from textual.content import Content
+from textual.message import Message
+from textual.suggester import Suggester
+from textual.widget import Widget
+from textual.widgets import Input
+
+from calib.options import Choice, Flag, Option, Rows, TextFile
+from tui.app.forms.choosing import ChooseDialog, FileDialog
+from tui.app.widgets.text import option_label, text
+
+_YES = "yes"
+
+
+class Field(Horizontal):
+    """A label and its value on one line, marked while the cursor is in it."""
+
+    DEFAULT_CLASSES = "field"
+
+    def on_descendant_focus(self) -> None:
+        self.add_class("-current")
+
+    def on_descendant_blur(self) -> None:
+        self.remove_class("-current")
+
+
+class Chooser(Widget, can_focus=True):
+    """One of a few words. The empty word stands for the option left out."""
+
+    BINDINGS = [
+        Binding("right", "turn(1)", "Change", key_display="← →"),
+        Binding("left", "turn(-1)", show=False),
+        Binding("space", "list", show=False),
+        Binding("enter", "submit", show=False),
+    ]
+
+    class Changed(Message):
+        """Another word is chosen."""
+
+    class Submitted(Message):
+        """Enter was pressed."""
+
+    def __init__(self, words: Sequence[str], value: str, empty: str, name: str) -> None:
+        super().__init__(name=name)
+        self._words, self._empty = list(words), empty
+        self._value = value if value in words else words[0]
+
+    @property
+    def value(self) -> str:
+        return self._value
+
+    @value.setter
+    def value(self, word: str) -> None:
+        self._value = word if word in self._words else self._words[0]
+        self.refresh()
+        self.post_message(self.Changed())
+
+    def render(self) -> Content:
+        return text(f"‹ {self._value or self._empty} ›")
+
+    def action_turn(self, by: int) -> None:
+        self.value = self._words[(self._words.index(self._value) + by) % len(self._words)]
+
+    def action_list(self) -> None:
+        def take(index: int | None) -> None:
+            if index is not None:
+                self.value = self._words[index]
+
+        if len(self._words) <= 2:
+            self.action_turn(1)
+        else:
+            choices = [text(word or self._empty) for word in self._words]
+            at = self._words.index(self._value)
+            self.app.push_screen(
+                ChooseDialog(option_label(str(self.name)), choices, highlighted=at), take
+            )
+
+    def on_click(self) -> None:
+        self.action_list()
+
+    def action_submit(self) -> None:
+        self.post_message(self.Submitted())
+
+
+class _PathSuggester(Suggester):
+    async def get_suggestion(self, value: str) -> str | None:
+        path = Path(value)
+        with suppress(OSError, ValueError):
+            names = sorted(each.name for each in path.parent.iterdir())
+            for name in names if value.endswith(path.name) and path.name else ():
+                if name.startswith(path.name):
+                    return value + name.removeprefix(path.name)
+        return None
+
+
+class FileInput(Input):
+    """The name of a file, completed as it is typed."""
+
+    BINDINGS = [Binding("ctrl+o", "browse", "Browse")]
+
+    def __init__(self, value: str, name: str) -> None:
+        suggester = _PathSuggester(use_cache=False, case_sensitive=True)
+        super().__init__(value, "a file: ^O browses", suggester=suggester, name=name, compact=True)
+
+    def action_browse(self) -> None:
+        def take(path: Path | None) -> None:
+            if path:
+                self.value = str(path)
+                self.cursor_position = len(self.value)
+
+        self.app.push_screen(FileDialog(Path(self.value).parent), take)
+
+
+def field_for(option: Option, value: str, empty: str) -> Input | Chooser:
+    """The widget that edits an option. `empty` is what a choice shows while it is left out."""
+    kind = option.kind
+    if isinstance(kind, Flag):
+        words = (_YES, "no") if option.default else ("", _YES)
+        return Chooser(words, value, "no", option.name)
+    if isinstance(kind, Choice):
+        optional = () if option.default else ("",)
+        return Chooser((*optional, *kind.words), value, empty, option.name)
+    if kind.hint in (Rows.hint, TextFile.hint):
+        return FileInput(value, option.name)
+    hint = {"N": "number", "TEXT": "…"}.get(kind.hint, kind.hint)
+    hint = hint.lower() if hint.isupper() else hint
+    return Input(value, option.default or hint, name=option.name, compact=True)

@@ -1,0 +1,83 @@
+"""A reading typed by hand."""
+
+from collections.abc import Mapping, Sequence
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.widgets import Input, Label
+
+from calib.errors import InputError
+from calib.observation import Observation
+from calib.units.columns import Column
+from calib.units.definitions import DMS
+from calib.units.notation import DisplayUnits
+from drivers.manual import FIELDS, typed, typed_value
+from tui.app.forms.choosing import Dialog
+from tui.app.forms.fields import Field
+from tui.app.widgets.text import text
+from tui.app.work.readings import heading_of, label_of
+
+
+class TypeDialog(Dialog[Observation]):
+    """One field for each value. A slip is refused in the field where it was made."""
+
+    BINDINGS = [Binding("down", "app.focus_next"), Binding("up", "app.focus_previous")]
+    KEYS = "enter next field, then store · esc cancel"
+
+    def __init__(
+        self,
+        words: str,
+        columns: Sequence[Column],
+        offers: Mapping[str, str],
+        units: DisplayUnits,
+        begun: str = "",
+    ) -> None:
+        """`begun` is what has been typed of the first value."""
+        super().__init__("Type the reading", words)
+        self._columns, self._units = list(columns), units
+        # A sight that has a length in the plan cannot be evaluated without one.
+        self._needed = {names[0] for names in FIELDS.values()} | ({"distance"} & offers.keys())
+        self._inputs = [
+            Input(offers.get(column.name, ""), self._example(column), compact=True)
+            for column in columns
+        ]
+        if begun:
+            self._inputs[0] = Input(begun, compact=True, select_on_focus=False)
+
+    def _example(self, column: Column) -> str:
+        in_dms = column.notation and self._units(column.notation).unit is DMS
+        return "as 123 45 56.7" if in_dms else ""
+
+    def body(self) -> ComposeResult:
+        for column, field in zip(self._columns, self._inputs, strict=True):
+            label = Label(text(heading_of(column, self._units)), classes="typed")
+            yield Field(label, field)
+
+    def on_mount(self) -> None:
+        self.set_focus(self._inputs[0])  # at once, for the digits that are on their way
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        at = self._inputs.index(event.input)
+        is_last = at == len(self._inputs) - 1
+        for index in range(len(self._inputs)) if is_last else [at]:
+            if problem := self._problem(index):
+                self.notice.say(f"{label_of(self._columns[index])}: {problem}", "problem")
+                self.set_focus(self._inputs[index])
+                self._inputs[index].select_all()
+                return
+        self.notice.say()
+        if is_last:
+            texts = {c.name: f.value for c, f in zip(self._columns, self._inputs, strict=True)}
+            self.dismiss(typed(texts, self._units))
+        else:
+            self.set_focus(self._inputs[at + 1])
+
+    def _problem(self, index: int) -> str | None:
+        name, words = self._columns[index].name, self._inputs[index].value.strip()
+        if not words:
+            return "this is needed." if name in self._needed else None
+        try:
+            typed_value(name, words, self._units)
+        except InputError as error:
+            return f"{error.cause} {error.mend}"
+        return None

@@ -1,0 +1,55 @@
+"""Asking what to export, and where to."""
+
+import os
+import re
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from calib.options import Option, Text
+from calib.records.folders import require_new
+from tui.app.forms.choosing import ChooseDialog
+from tui.app.forms.dialogs import FormDialog
+from tui.app.screens.page import Page
+from tui.app.widgets.text import text
+from tui.app.work.exports import Export
+
+
+def ask_export(page: Page[Any], exports: Sequence[Export], stem: str) -> None:
+    """Ask for the kind of file and its name, and write it off-screen."""
+
+    def ask(index: int | None) -> None:
+        if index is None:
+            return
+        export = exports[index]
+        name = Option("file", Text(), f"A name in {Path.cwd()}, or a whole path.", required=True)
+
+        def checked(texts: dict[str, str]) -> tuple[Path, dict[str, str]]:
+            path = Path(os.path.expanduser(texts.pop("file", "") or usual)).absolute()  # noqa: PTH111
+            require_new(path)
+            return path, texts
+
+        def write(answer: tuple[Path, dict[str, str]] | None) -> None:
+            if answer:
+                page.attempt(
+                    partial(export.write, *answer),
+                    lambda words: page.notice.say(f"Written: {answer[0]}. {words or ''}".strip()),
+                    "Writing…",
+                )
+
+        usual = _unused(stem, export)
+        dialog = FormDialog(export.title, [name, *export.options], {"file": usual}, checked)
+        page.app.push_screen(dialog, write)
+
+    if len(exports) == 1:
+        ask(0)
+    else:
+        page.app.push_screen(ChooseDialog("Export", [text(e.title) for e in exports]), ask)
+
+
+def _unused(stem: str, export: Export) -> str:
+    stem = re.sub(r"[^\w.-]+", "-", stem)
+    names = (f"{stem}{f'-{number}' if number > 1 else ''}{export.suffix}" for number in count(1))
+    return next(name for name in names if not Path(name).exists())

@@ -1,0 +1,194 @@
+"""The checks, the instrument and the recent jobs."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Container, Vertical
+from textual.widgets import OptionList, Static
+
+from calib.catalogue import CHECKS
+from calib.declaration import Check
+from calib.errors import FieldcheckError
+from tui.app.forms.choosing import ChooseDialog, FileDialog
+from tui.app.screens.connect import REMEMBERED_AS, ConnectScreen
+from tui.app.screens.instruments import InstrumentsScreen
+from tui.app.screens.log import start_log
+from tui.app.screens.opening import FileScreen, run_line, take_up
+from tui.app.screens.page import Page
+from tui.app.screens.prepare import PrepareScreen
+from tui.app.screens.tools import ToolsScreen
+from tui.app.widgets.instrument import instrument_text
+from tui.app.widgets.text import Menu, lines, text, titled
+from tui.app.work.jobs import RunSummary, recent_jobs
+from tui.demo import TRIALS
+
+_WELCOME = (
+    "fieldcheck leads you through a check of your instrument, one reading at a time. "
+    "Try one first on a simulated instrument: it takes a minute, and needs no cable."
+)
+
+
+class HomeScreen(Page[None]):
+    """Where the application opens."""
+
+    HELP = """Choose a check and press Enter: fieldcheck asks for an instrument if it has none, and
+    then leads you step by step. Tab moves to the recent jobs, where Enter resumes a run that was
+    interrupted, and opens any other."""
+    BINDINGS = [
+        Binding("p", "practise", "Practise", tooltip="Try this check on a simulated instrument."),
+        Binding("c", "connect", "Connect", tooltip="Choose the instrument."),
+        Binding("l", "log", "Log", tooltip="Log raw observations."),
+        Binding("o", "open", "Open", tooltip="Open a raw file, a table or a job."),
+        Binding("t", "tools", "Tools", tooltip="Planners, calculators and network tools."),
+        Binding("i", "instruments", "Instruments", tooltip="The register: history, what is due."),
+        Binding("r", "resume", "Resume", tooltip="Take up the run that was interrupted."),
+        Binding("q", "app.quit", "Quit", tooltip="Quit."),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._entries = list(CHECKS)
+        self._checks: list[Check[Any]] = []
+        self._missing = ""  # why the instrument of last time is not connected
+        self._recent: list[RunSummary] = []
+        self._menu, self._jobs = (
+            Menu(id="checks", classes="panel"),
+            Menu(id="jobs", classes="panel"),
+        )
+        self._about = Static(id="about", classes="panel")
+        self._instrument = Static(id="identity", classes="panel roomy")
+        self._menu.border_title, self._menu.border_subtitle = "Checks", "enter starts"
+        self._jobs.border_title, self._instrument.border_title = "Recent jobs", "Instrument"
+
+    def body(self) -> ComposeResult:
+        yield self._menu
+        with Container(id="below"):
+            yield Vertical(self._about, self._instrument)
+            yield self._jobs
+
+    def on_mount(self) -> None:
+        self._list_checks([])
+        self.show_rig()
+        # The declarations bring numpy and scipy with them, which the first paint need not await.
+        self.load(lambda: [CHECKS[each.name] for each in self._entries], self._loaded, "checks")
+        if choice := self.app.preferences.forms.get(REMEMBERED_AS):
+            self.load(partial(self._reconnect, choice), self._miss, "connection")
+
+    def _reconnect(self, choice: Mapping[str, str]) -> str:
+        try:
+            self.rig.connect(choice)
+        except FieldcheckError as error:
+            return f"{choice.get('port')}, as last time: {error.cause} Press c to connect."
+        return ""
+
+    def _miss(self, words: str) -> None:
+        self._missing = words
+        self._tell()
+
+    def _tell(self) -> None:
+        said = [] if self.rig.ready or not self._missing else [self._missing]
+        if run := self._interrupted:
+            said.append(f"The {run.check} run of {run.time} is not finished: r resumes it.")
+        if not self.busy:
+            self.notice.say("\n".join(said))
+
+    def on_screen_resume(self) -> None:
+        self.show_rig()
+        self.load(partial(recent_jobs, self.app.preferences.recent), self._list_jobs, "jobs")
+
+    def _loaded(self, checks: list[Check[Any]]) -> None:
+        self._list_checks(checks)
+        if not self.app.preferences.welcomed and self.is_active:
+            self.app.remember(welcomed=True)
+            self._welcome()
+
+    def _welcome(self) -> None:
+        def take(index: int | None) -> None:
+            if index is not None and index < len(TRIALS):
+                self._prepare(TRIALS[index].check, TRIALS[index].options)
+            elif index == len(TRIALS):
+                self.action_connect()
+
+        choices = [text(f"Practise: {CHECKS[trial.check].title}") for trial in TRIALS]
+        choices += [text("Connect my instrument"), text("Look around")]
+        self.app.push_screen(ChooseDialog("Welcome", choices, _WELCOME), take)
+
+    def _list_checks(self, checks: list[Check[Any]]) -> None:
+        self._checks = checks
+        titles = [check.title for check in checks] or [each.name for each in self._entries]
+        width = max(map(len, titles)) + 2
+        self._menu.fill(
+            text(title.ljust(width), "bold") + text(entry.summary)
+            for title, entry in zip(titles, self._entries, strict=True)
+        )
+
+    def _list_jobs(self, recent: list[RunSummary]) -> None:
+        self._recent = recent
+        self._jobs.fill(map(run_line, recent), 0)
+        self._jobs.can_focus = bool(recent)
+        self._jobs.border_subtitle = "tab to choose" if recent else "none yet"
+        self._tell()
+        self.refresh_bindings()
+
+    @property
+    def _interrupted(self) -> RunSummary | None:
+        return next((run for run in self._recent[:1] if run.unfinished), None)
+
+    def show_rig(self) -> None:
+        super().show_rig()
+        self._instrument.update(instrument_text(self.rig))
+
+    def on_option_list_option_highlighted(self) -> None:
+        if self._checks:
+            index = self._menu.highlighted or 0
+            check, entry = self._checks[index], self._entries[index]
+            self._about.border_title = text(check.title)
+            self._about.border_subtitle = text(f"takes {check.takes}")
+            self._about.update(lines(titled("Finds", entry.summary), titled("Needs", check.needs)))
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        if event.option_list is self._menu:
+            self._prepare(self._entries[event.option_index].name)
+        elif (run := self._recent[event.option_index]).unfinished:
+            take_up(self, run)
+        else:
+            self._open(run.path)
+
+    def _prepare(self, name: str, practice: Mapping[str, Any] | None = None) -> None:
+        self.attempt(
+            lambda: CHECKS[name], lambda check: self.app.push_screen(PrepareScreen(check, practice))
+        )
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "resume" or self._interrupted is not None
+
+    def action_practise(self) -> None:
+        name = self._entries[self._menu.highlighted or 0].name
+        self._prepare(name, next((trial.options for trial in TRIALS if trial.check == name), {}))
+
+    def action_resume(self) -> None:
+        if run := self._interrupted:
+            take_up(self, run)
+
+    def action_connect(self) -> None:
+        self.app.push_screen(ConnectScreen())
+
+    def action_log(self) -> None:
+        start_log(self)
+
+    def action_open(self) -> None:
+        self.app.push_screen(FileDialog(Path.cwd()), self._open)
+
+    def _open(self, path: Path | None) -> None:
+        if path:
+            self.app.push_screen(FileScreen(path))
+
+    def action_tools(self) -> None:
+        self.app.push_screen(ToolsScreen())
+
+    def action_instruments(self) -> None:
+        self.app.push_screen(InstrumentsScreen())

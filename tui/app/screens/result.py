@@ -1,0 +1,157 @@
+"""Any result: its verdict and advice, its plots, its tables."""
+
+from collections.abc import Collection
+from enum import Enum
+from functools import partial
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.widgets import Static
+
+from calib.plot import Plot
+from calib.result import Result, Table, Verdict
+from tui.app.forms.choosing import AskDialog
+from tui.app.screens.exporting import ask_export
+from tui.app.screens.page import Page
+from tui.app.themes import VERDICTS
+from tui.app.widgets.gauge import Gauges, judged
+from tui.app.widgets.plot import PlotView
+from tui.app.widgets.sheet import Sheet
+from tui.app.widgets.summary import figures_of, overflow, words_of
+from tui.app.widgets.tabs import TabBar
+from tui.app.widgets.text import lines, text
+from tui.app.work.exports import exports_of, exports_of_kept
+from tui.app.work.keeping import Kept
+from tui.app.work.rig import Rig
+from tui.rendering import SIMULATED
+
+
+class Sequel(Enum):
+    """What the crew may do next, on the screen that led here."""
+
+    REPEAT = "repeat"
+    MORE = "more"
+    READINGS = "readings"
+
+
+class ResultScreen(Page[Sequel]):
+    """One page for the summary, and one for each plot and each table."""
+
+    HELP = """The verdict is judged on the 95 % interval: on each gauge, ● is the estimate, ═ its
+    interval and ┃ the limit. The advice says what to enter or adjust, and the notes say what each
+    sign means. Up and Down scroll; in a wide table, Shift with Left or Right does."""
+    BINDINGS = [
+        Binding(
+            "right,tab", "turn(1)", "Page", key_display="← →", priority=True,
+            tooltip="Turn between the summary, the plots and the tables.",
+        ),
+        Binding("left,shift+tab", "turn(-1)", show=False, priority=True),
+        Binding("r", "sequel('repeat')", "Repeat test", tooltip="After adjusting: the same again."),
+        Binding("m", "sequel('more')", "Measure more", tooltip="Read the last set-up once more."),
+        Binding("b", "sequel('readings')", "Readings", tooltip="Go back to the readings."),
+        Binding("e", "export", "Export", tooltip="Write the result to a file."),
+        Binding("i", "file", "File", tooltip="File it in an instrument's history."),
+        Binding("escape", "dismiss(None)", "Done", tooltip="Close the result."),
+    ]  # fmt: skip
+
+    def __init__(
+        self,
+        result: Result,
+        rig: Rig | None = None,
+        sequels: Collection[Sequel] = (),
+        kept: Kept | None = None,
+        news: str = "",
+    ) -> None:
+        super().__init__(result.title, rig)
+        self.result, self._sequels, self._kept, self._news = result, sequels, kept, news
+        self._tabs = TabBar(["Summary", *(_tab_name(page) for page in self._pages if page)])
+        self._gauges, self._advice, self._figures = Gauges(result), Static(), Static()
+        self._beside = PlotView(classes="panel roomy" if result.plots else "away")
+        self._beside.border_title = text(result.plots[0].title if result.plots else "")
+        words = Vertical(self._gauges, self._advice)
+        words.display = bool(judged(result) or result.advice or result.warnings)
+        parts = [Horizontal(words, self._beside, id="head"), self._figures]
+        self._summary = VerticalScroll(*(parts if words.display else parts[::-1]), id="summary")
+        self._plot, self._sheet = PlotView(), Sheet()
+
+    @property
+    def _pages(self) -> list[Plot | Table | None]:
+        tables = (*self.result.tables, *overflow(self.result, self.app.units))
+        return [None, *self.result.plots, *(table for table in tables if table.rows)]
+
+    def body(self) -> ComposeResult:
+        result = self.result
+        said = [text(SIMULATED)] if result.simulated else []
+        sign, colour = VERDICTS[result.verdict]
+        if result.verdict is not Verdict.NONE or (self._kept and self._kept.observed):
+            said.insert(0, text(f"{sign} {result.verdict.words}", f"bold {colour}"))
+        if said:
+            yield Static(lines(*said), id="verdict", classes=result.verdict.value)
+        yield self._tabs
+        yield Horizontal(self._summary, self._plot, self._sheet, id="pages")
+
+    def on_mount(self) -> None:
+        self.notice.say(self._news)
+        self.redraw()
+
+    def redraw(self) -> None:
+        units, page, result = self.app.units, self._pages[self._tabs.active], self.result
+        self._summary.display = page is None
+        self._sheet.display = isinstance(page, Table)
+        self._plot.display = isinstance(page, Plot)
+        if isinstance(page, Table):
+            self._sheet.show_table(page, units, cursor=0)
+            self._sheet.focus()
+            return
+        self._plot.show(page, units)
+        self.set_focus(None if page else self._summary)
+        if page is None:
+            self._beside.show(next(iter(result.plots), None), units)
+            self._gauges.show(units)
+            self._advice.update(words_of(result))
+            self._figures.update(figures_of(result, units))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "sequel":
+            return Sequel(parameters[0]) in self._sequels
+        return {"turn": self._tabs.count > 1, "file": self._kept is not None}.get(action, True)
+
+    def action_turn(self, by: int) -> None:
+        self._tabs.action_go(self._tabs.active + by)
+
+    def on_tab_bar_turned(self) -> None:
+        self.redraw()
+
+    def action_sequel(self, name: str) -> None:
+        self.dismiss(Sequel(name))
+
+    def action_export(self) -> None:
+        page, units = self._pages[self._tabs.active], self.app.units
+        table, kept = page if isinstance(page, Table) else None, self._kept
+        self.attempt(
+            lambda: [
+                *(exports_of_kept(kept, units) if kept else ()),
+                *exports_of(self.result, units, table),
+            ],
+            lambda exports: ask_export(self, exports, self.result.check),
+        )
+
+    def action_file(self) -> None:
+        def take(serial: str | None) -> None:
+            if serial and self._kept:
+                self.attempt(partial(self._kept.file, serial), self._filed)
+
+        words = "Under which serial number? One that is new is entered in the register."
+        serial = self._kept.serial if self._kept else ""
+        self.app.push_screen(AskDialog("File this result", words, serial), take)
+
+    def _filed(self, words: str) -> None:
+        self.notice.say(words)
+        rig = self.app.rig
+        self.load(rig.recognise, lambda _: None, "recognise")
+
+
+def _tab_name(page: Plot | Table) -> str:
+    """A plot and a table may have the same title."""
+    return f"{'∿' if isinstance(page, Plot) else '≡'} {page.title}"

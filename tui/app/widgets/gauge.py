@@ -1,0 +1,131 @@
+"""How a result stands against its limits, while it is measured and when it is done."""
+
+from dataclasses import replace
+
+from textual.content import Content
+from textual.widget import Widget
+
+from calib.result import Estimate, Hypothesis, Result, Verdict
+from calib.units.notation import DisplayUnits
+from tui.app.themes import QUIET, VERDICTS
+from tui.app.widgets.canvas import Canvas, Scale
+from tui.app.widgets.text import lines, text
+
+_WORST_FIRST = (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.PASS)
+
+
+def judged(result: Result) -> list[Hypothesis]:
+    """The tests that bear on the verdict, the worst first."""
+    tests = [test for test in result.tests if test.verdict is not Verdict.NONE]
+    return sorted(tests, key=lambda test: _WORST_FIRST.index(test.verdict))
+
+
+def gauge(test: Hypothesis, units: DisplayUnits, width: int) -> Content:
+    """Two lines: the value with its 95 % interval on a scale from zero, and the limit on it."""
+    margin, notation = test.margin or 0.0, units(test.notation)
+    size, limit = abs(test.statistic), abs(test.limit)
+    # An early interval can be many times the limit; the limit must stay clear of zero.
+    reach = min(max(limit * 1.3, size + margin), max(limit * 4, size * 1.05))
+    scale, style = Scale(0.0, reach, 0, width - 1), VERDICTS[test.verdict][1]
+    canvas = Canvas(width, 2)
+    canvas.write((0, 0), "├" + "─" * width, QUIET)
+    low, high = round(scale(max(size - margin, 0.0))), round(scale(min(size + margin, reach)))
+    canvas.write((low, 0), "═" * (high - low + 1), style)
+    if size + margin > reach * 1.001:
+        canvas.write((high, 0), "▸", style)
+    canvas.write((scale(limit), 0), "┃", "bold")
+    canvas.write((scale(size), 0), "●", f"bold {style}")
+    label = f"limit {notation.text(limit)}"
+    at = round(scale(limit))
+    if not canvas.write_if_free((at, 1), f"┗ {label}"):
+        canvas.write((at - len(label) - 1, 1), f"{label} ┛")
+    canvas.write_if_free((0, 1), "0", QUIET)
+    return canvas.content()
+
+
+def outcome(test: Hypothesis, units: DisplayUnits) -> Content:
+    """A test's value and its outcome, on one line."""
+    sign, style = VERDICTS[test.verdict]
+    notation = units(test.notation)
+    margin = f" ± {notation.text(test.margin)}" if test.margin else ""
+    return text(f"{sign} {test.outcome}", f"bold {style}") + text(
+        f"  {notation.text(test.statistic)}{margin}"
+    )
+
+
+def _subject(test: Hypothesis) -> str:
+    """Beside "fail", the statement that was tested would read as its opposite."""
+    subject = test.label.removesuffix(" is within tolerance")
+    return subject if subject != test.label else f"Test: {subject}"
+
+
+def _with_margin(estimate: Estimate, units: DisplayUnits) -> str:
+    """The value with its 95 % interval: as ±, unless that is lopsided, as a deviation's is."""
+    if not estimate.interval:
+        return estimate.texts(units)[0]
+    least, margin = sorted(abs(end - estimate.value) for end in estimate.interval)
+    if least < 0.9 * margin:
+        return estimate.texts(units)[2]
+    value, spread, _ = replace(estimate, std=margin).texts(units)
+    suffix = units(estimate.notation).suffix
+    return f"{value.removesuffix(suffix) if suffix[:1] == ' ' else value} ± {spread}"
+
+
+class Gauges(Widget):
+    """The few tests that decide a verdict."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        # In a low window the advice and the corrections need the room.
+        most = 3 if self.app.size.height > 30 else 1
+        self._tests, self._units = judged(result)[:most], DisplayUnits()
+        self.styles.height = 3 * len(self._tests)
+
+    def show(self, units: DisplayUnits) -> None:
+        self._units = units
+        self.refresh()
+
+    def render(self) -> Content:
+        parts = []
+        for test in self._tests:
+            heading = outcome(test, self._units) + text(f"  {_subject(test)}", QUIET)
+            parts.append(heading.truncate(self.size.width, ellipsis=True))
+            parts.append(gauge(test, self._units, min(self.size.width, 72)))
+        return lines(*parts)
+
+
+class FitView(Widget):
+    """The fit of the readings so far, with the most telling lines first."""
+
+    def __init__(self) -> None:
+        super().__init__(classes="panel")
+        self.border_title = "Fit so far"
+        self._result: Result | None = None
+        self._remark, self._stale = "", False
+        self._units = DisplayUnits()
+
+    def show(self, result: Result | None, remark: str, units: DisplayUnits, *, stale: bool) -> None:
+        """A `stale` result is the last that the readings gave, and the remark says why."""
+        self._stale = stale
+        self._result, self._remark, self._units = result, remark, units
+        self.border_subtitle = "± is 95 %" if result else ""
+        self.refresh()
+
+    def render(self) -> Content:
+        if not self._result:
+            return text(self._remark, QUIET)
+        units, (width, height) = self._units, self.size
+        parts: list[Content] = []
+        for test in judged(self._result)[: 1 + (height > 13)]:
+            label = text(_subject(test), QUIET).truncate(width, ellipsis=True)
+            parts += [label, outcome(test, units), gauge(test, units, width)]
+        if self._remark:
+            parts.insert(0 if self._stale else len(parts), text(self._remark, "bold"))
+        parts += [Content()] if parts and height > 8 else []
+        for estimate in self._result.estimates[:height]:
+            value = _with_margin(estimate, units)
+            label = text(estimate.label, QUIET)
+            parts.append(
+                label.truncate(width - len(value) - 1, ellipsis=True, pad=True) + f" {value}"
+            )
+        return lines(*parts)

@@ -1,0 +1,71 @@
+"""The summary of a result on the screen. A list too long for it gets a table of its own."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rich.console import Group
+
+from calib.result import Heading, Outlier, Result, Table
+from calib.units.notation import NUMBER, DisplayUnits
+from tui.app.widgets.text import without_flags
+from tui.rendering import bullets, conventions, plain, summary
+
+_LONGEST = 30
+_LISTS = ("estimates", "tests", "outliers", "warnings", "notes")
+
+
+def words_of(result: Result) -> Group:
+    """The advice and the warnings."""
+    parts = [
+        *bullets("Advice", map(without_flags, result.advice)),
+        *bullets("Warnings", map(without_flags, result.warnings[:_LONGEST])),
+    ]
+    return Group(*parts[1:], *parts[:1])  # the blank line goes below
+
+
+def figures_of(result: Result, units: DisplayUnits) -> Group:
+    """The estimates, the tests, the outliers and the notes."""
+    short = replace(
+        result,
+        advice=(),
+        estimates=result.estimates[:_LONGEST],
+        tests=result.tests[:_LONGEST],
+        outliers=[_without_folder(each) for each in result.outliers[:_LONGEST]],
+        notes=[without_flags(note) for note in result.notes[:_LONGEST]],
+    )
+    cut = [
+        plain(f"The first {_LONGEST} of {count} {name} are here; a later page has them all.")
+        for name in _LISTS
+        if (count := len(getattr(result, name))) > _LONGEST
+    ]
+    return Group(*cut, *summary(short, units), *conventions(short))
+
+
+def _without_folder(outlier: Outlier) -> Outlier:
+    return replace(
+        outlier, origin=replace(outlier.origin, file=Path(outlier.origin.file or "").name)
+    )
+
+
+def overflow(result: Result, units: DisplayUnits) -> Iterator[Table]:
+    """A table for each list that the summary cuts short."""
+    for name in (name for name in _LISTS if len(getattr(result, name)) > _LONGEST):
+        header: Sequence[str] = [name.capitalize()]
+        rows: Sequence[Sequence[str]]
+        if name == "estimates":
+            header = ("Estimate", "Value", "Std. unc.", "95 % interval")
+            rows = [(each.label, *each.texts(units)) for each in result.estimates]
+        elif name == "tests":
+            header = ("Test", "Statistic", "Limit", "Outcome")
+            rows = [
+                (t.label, *map(units(t.notation).text, (t.statistic, t.limit)), t.outcome)
+                for t in result.tests
+            ]
+        else:
+            rows = [[str(each)] for each in getattr(result, name)]
+        headings = [
+            Heading(label, label, NUMBER if at else None) for at, label in enumerate(header)
+        ]
+        cells = [dict(zip(header, row, strict=True)) for row in rows]
+        yield Table(name, f"All {name}", headings, cells)

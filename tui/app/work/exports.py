@@ -1,0 +1,110 @@
+"""The files that the terminal UI can write from what it shows."""
+
+import io
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.console import Console
+
+from calib.options import Option, declared, parse_options
+from calib.records.folders import write_new
+from calib.records.job.journal import Job
+from calib.result import Result, Table
+from calib.spreadsheet import csv_text, guarded
+from calib.units.notation import DisplayUnits
+from drivers.files.formats import read
+from drivers.files.tables.writer import write_csv
+from drivers.source import Dataset
+from tui.app.work.keeping import Kept
+from tui.rendering import SIMULATED, bullets, conventions, plain, summary, table_grid, verdict_text
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    """One kind of file. `write` never replaces a file that exists."""
+
+    title: str
+    suffix: str
+    write: Callable[[Path, Mapping[str, str]], str | None]  # answers any words for the user
+    options: Sequence[Option] = ()  # to be asked for first
+
+
+def _text_file(title: str, suffix: str, make: Callable[[], str]) -> Export:
+    return Export(title, suffix, lambda path, _: write_new(path, make().encode()))
+
+
+def exports_of(result: Result, units: DisplayUnits, table: Table | None) -> Iterator[Export]:
+    """What a result can be written as; `table` is the one in view."""
+    if product := result.product:
+        suffix = Path(product.name).suffix or ".txt"
+        yield _text_file(
+            f"The file that this result makes ({product.name})", suffix, lambda: product.text
+        )
+    if table:
+        yield _text_file("This table, as CSV", ".csv", lambda: _table_csv(table, units))
+    yield _text_file("The report, as text", ".txt", lambda: _report(result, units))
+    yield _text_file(
+        "The result, as JSON in SI",
+        ".json",
+        lambda: json.dumps(result.to_json(), indent=2, allow_nan=False),
+    )
+
+
+def exports_of_kept(kept: Kept, units: DisplayUnits) -> Iterator[Export]:
+    """What needs the job behind a result."""
+    from calib.records.certificate.issue import (
+        CertificateOptions,
+        write_certificate,
+    )  # slow to load
+
+    def observations() -> Dataset:
+        path, run = kept.place()
+        return read(path, run=run)
+
+    def certificate(out: Path, texts: Mapping[str, str]) -> str:
+        path, run = kept.place()
+        with Job(path, "write") as job:
+            options = parse_options(CertificateOptions, {**texts, "result": run})
+            written = write_certificate(job, out, options, units)
+        return " ".join([f"Its number is {written.number}.", *written.warnings])
+
+    asked = [each for each in declared(CertificateOptions) if each.name != "result"]
+    what = "A certificate" if kept.observed else "A numbered report"
+    yield Export(f"{what}, as PDF", ".pdf", certificate, asked)
+    yield Export(f"{what}, as HTML", ".html", certificate, asked)
+    if kept.observed:
+        yield observations_export(observations)
+
+
+def observations_export(fetch: Callable[[], Dataset]) -> Export:
+    """Observations as a table that reads back the same."""
+
+    def make() -> str:
+        dataset = fetch()
+        write_csv(dataset.observations, out := io.StringIO(), simulated=dataset.simulated)
+        return out.getvalue()
+
+    return _text_file("The observations, as CSV", ".csv", make)
+
+
+def _table_csv(table: Table, units: DisplayUnits) -> str:
+    header, rows = table.texts(units)
+
+    def safe(row: Mapping[str, object], cells: Sequence[str]) -> list[str]:
+        pairs = zip(table.headings, cells, strict=True)
+        return [guarded(c) if isinstance(row.get(each.key), str) else c for each, c in pairs]
+
+    return csv_text([header, *map(safe, table.rows, rows)])
+
+
+def _report(result: Result, units: DisplayUnits) -> str:
+    console = Console(file=(out := io.StringIO()), width=120, color_system=None, markup=False)
+    parts = [plain(result.title), *[SIMULATED] * result.simulated, verdict_text(result), ""]
+    parts += [*summary(result, units), *bullets("Warnings", result.warnings)]
+    for table in result.tables:
+        parts += ["", plain(table.title), table_grid(table, units)]
+    for part in (*parts, *conventions(result)):
+        console.print(part)
+    return "".join(f"{line.rstrip()}\n" for line in out.getvalue().splitlines())
