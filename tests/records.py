@@ -12,7 +12,7 @@ from calib import Result
 from calib.declaration import Calculator
 from calib.estimation.inference import normal_estimate
 from calib.options import Text, option
-from calib.records.job.journal import Entry, Job
+from calib.records.job.journal import Job, JobEntry
 from calib.records.register.filing import file_run, store_calculation
 from calib.units.notation import SECONDS
 from tests.support import FIXTURES
@@ -55,7 +55,7 @@ def tamper(path, statement, *values, rechain=False):
         assert db.execute(statement, values).rowcount, "the statement changed nothing"
         previous = ""
         for row in db.execute("SELECT * FROM entry").fetchall() if rechain else ():
-            previous = Entry(*row).digest(previous)
+            previous = JobEntry(str(path), *row).digest(previous)
             db.execute("UPDATE entry SET hash = ? WHERE number = ?", (previous, row[0]))
 
 

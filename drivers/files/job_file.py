@@ -3,16 +3,17 @@
 from calib.errors import InputError
 from calib.phrase import listing
 from calib.records.job.chain import breaks
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import ObservationRecord, RunRecord
+from calib.records.job.journal import Job
 from drivers.source import Dataset, Source
 
 
 def read(source: Source) -> Dataset:
     """The run asked for; else the latest run of the check in hand; else everything."""
     with Job(source.name, "read") as job:
-        runs = {entry.number: entry.body for entry in job.entries(Kind.RUN)}
-        measured = [number for number in runs if job.latest(Kind.OBSERVATION, number)]
-        ours = [each for each in measured if source.check and runs[each]["check"] == source.check]
+        runs = {entry.number: entry.record for entry in job.entries(RunRecord)}
+        measured = [number for number in runs if job.latest(ObservationRecord, number)]
+        ours = [each for each in measured if source.check and runs[each].check == source.check]
         run = source.options.run or (ours[-1] if ours else None)
         if run is not None and run not in runs:
             raise InputError(
@@ -20,7 +21,7 @@ def read(source: Source) -> Dataset:
                 mend=f"Its runs are {listing(runs) or 'none'}.",
                 place=source.name,
             )
-        if not measured and any("calculator" in body for body in runs.values()):
+        if not measured and any(each.calculator for each in runs.values()):
             raise InputError(
                 "this job holds a calculation, and no observations to read.",
                 mend="Give the file that it was made from; fieldcheck certificate prints the job.",
@@ -35,7 +36,7 @@ def read(source: Source) -> Dataset:
             warnings.append(
                 f"{source.name}: runs {listing(measured)} are read together; --run chooses one."
             )
-        options = runs[run]["options"] if run in ours else {}
+        options = runs[run].options if run in ours else {}
         return Dataset("job", job.observations(run), warnings, job.is_simulated(run), options)
 
 

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from math import isclose
 from pathlib import Path
+from typing import cast
 
 from calib.declaration import Check
 from calib.errors import FieldcheckError
 from calib.observation import FIELDS, Observation, Origin
 from calib.options import parse_options
-from calib.records.job.journal import Entry, Kind
+from calib.records.job.entries import ConnectionRecord, JobRecord, ObservationRecord, SourceRecord
+from calib.records.job.journal import JobEntry
 from calib.records.job.stored import StoredResult
 from drivers import manual
 from drivers.devices import device_named
@@ -21,7 +23,7 @@ from drivers.source import ReadOptions, Source
 # A plan or a crew may name an observation otherwise than its frame does.
 _NAMES = {"station", "target", "series", "set", "face", "sight", "staff"}
 _LABELS = {*_NAMES, "time", "note", "set_aside"}
-_FAULTS = (FieldcheckError, ValueError, TypeError, LookupError)
+_FAULTS = (FieldcheckError, ValueError, TypeError, LookupError, AttributeError)
 
 
 @dataclass(slots=True)
@@ -40,72 +42,75 @@ def reread(stored: StoredResult) -> Reread:
     labels = _plan_labels(stored)
     for context, entries in _stretches(stored):
         raws: Sequence[Observation | None]
-        if context.kind == Kind.SOURCE:
-            raws = _from_file(context, len(entries), done)
+        record = context.record
+        if isinstance(record, SourceRecord):
+            raws = _from_file(context.number, record, len(entries), done)
             free: set[str] = {"set_aside"}
         else:
-            raws, free = [_from_frame(context, entry, done) for entry in entries], _LABELS
+            raws, free = [_from_frame(record, entry, done) for entry in entries], _LABELS
         for entry, raw in zip_longest(entries, raws):
-            body, observation = entry.body, kept[entry.number]
+            observation = kept[entry.number]
             if raw is not None:
-                given = FIELDS if context.kind == Kind.SOURCE else raw.values()
-                fixed = set(given) - free - labels.get(body.get("step"), set())
+                given = FIELDS if isinstance(record, SourceRecord) else raw.values()
+                fixed = set(given) - free - labels.get(entry.record.step, set())
                 observation = _compared(entry, observation, raw, fixed, done)
             (done.without_raw if raw is None else done.from_raw).add(entry.number)
-            if source := body.get("source"):  # a check may look at how a file's lines lie
+            if source := entry.record.source:  # a check may look at how a file's lines lie
                 observation = replace(observation, origin=Origin(source[0], source[1], entry.raw))
             done.observations.append(observation)
     return done
 
 
-def _stretches(stored: StoredResult) -> Iterator[tuple[Entry, list[Entry]]]:
+def _stretches(
+    stored: StoredResult,
+) -> Iterator[tuple[JobEntry[JobRecord], list[JobEntry[ObservationRecord]]]]:
     """The observations' entries, in groups after each connection and each file."""
-    context, entries = stored.begun, list[Entry]()
+    context: JobEntry[JobRecord] = stored.begun
+    entries: list[JobEntry[ObservationRecord]] = []
     for entry in stored.before():
-        if entry.kind in (Kind.CONNECTION, Kind.SOURCE):
+        if entry.kind in (ConnectionRecord.kind, SourceRecord.kind):
             yield context, entries
             context, entries = entry, []
-        elif entry.kind == Kind.OBSERVATION:
-            entries.append(entry)
+        elif entry.kind == ObservationRecord.kind:
+            entries.append(cast(JobEntry[ObservationRecord], entry))
     yield context, entries
 
 
 def _plan_labels(stored: StoredResult) -> dict[int | None, set[str]]:
     """By step, the fields that the plan set in place of what the instrument sent."""
-    if not any("step" in entry.body for entry in stored.before(Kind.OBSERVATION)):
+    if all(entry.record.step is None for entry in stored.before(ObservationRecord)):
         return {}
     check = stored.declaration()[1]
     assert isinstance(check, Check), "only a check has steps"
-    plan = check.plan(parse_options(check.options, stored.begun.body["options"]))
+    plan = check.plan(parse_options(check.options, stored.begun.record.options))
     return {index: set(step.labels.values()) for index, step in enumerate(plan.steps)}
 
 
-def _from_frame(connection: Entry, entry: Entry, done: Reread) -> Observation | None:
+def _from_frame(context: JobRecord, entry: JobEntry[JobRecord], done: Reread) -> Observation | None:
     if entry.raw is None:
         return None
     try:
         if entry.raw.startswith(b'{"typed"'):
             return manual.decode(entry.raw)
-        return device_named(connection.body["device"]).decode(entry.raw)
+        return device_named(cast(ConnectionRecord, context).device).decode(entry.raw)
     except _FAULTS as error:
         done.problems.append((entry.number, f"its raw frame cannot be read: {_cause(error)}"))
         return None
 
 
-def _from_file(entry: Entry, count: int, done: Reread) -> list[Observation]:
-    body = entry.body
+def _from_file(number: int, file: SourceRecord, count: int, done: Reread) -> list[Observation]:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "stored"
         try:
-            copy.write_bytes(entry.raw or b"")
-            source = Source(copy, parse_options(ReadOptions, body["options"]), body["check"])
+            copy.write_bytes(file.data or b"")
+            source = Source(copy, parse_options(ReadOptions, file.options), file.check)
             found = list(read_source(source).observations)
         except _FAULTS as error:
-            done.problems.append((entry.number, f"the stored file cannot be read: {_cause(error)}"))
+            done.problems.append((number, f"the stored file cannot be read: {_cause(error)}"))
             return []
     if len(found) != count:
         cause = f"the stored file holds {len(found)} observations, and the job has {count}."
-        done.problems.append((entry.number, cause))
+        done.problems.append((number, cause))
         return []
     return found
 
@@ -115,7 +120,7 @@ def _cause(error: Exception) -> str:
 
 
 def _compared(
-    entry: Entry, kept: Observation, raw: Observation, names: set[str], done: Reread
+    entry: JobEntry[JobRecord], kept: Observation, raw: Observation, names: set[str], done: Reread
 ) -> Observation:
     """The stored observation with these of its fields as the raw data give them."""
     values = {name: getattr(raw, name) for name in sorted(names)}

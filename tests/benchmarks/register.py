@@ -12,8 +12,9 @@ from datetime import timedelta
 from pathlib import Path
 
 from calib.clock import now
+from calib.records.job.entries import Subject
 from calib.records.job.journal import Job
-from calib.records.job.stored import Subject, stored_result
+from calib.records.job.stored import stored_result
 from calib.records.register.equipment import Equipment
 from calib.records.register.register import Register
 from tests.support import FIELDCHECK, FIXTURES, ROOT

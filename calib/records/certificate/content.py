@@ -1,9 +1,7 @@
 """What a certificate says, and in what order. It knows no check by name."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
 
 from calib.records.certificate import findings, method
 from calib.records.certificate.lab import Logo
@@ -17,7 +15,8 @@ from calib.records.certificate.sheet import (
     Signatures,
 )
 from calib.records.certificate.svg import draw
-from calib.records.job.journal import Entry
+from calib.records.job.entries import CertificateRecord
+from calib.records.job.journal import JobEntry
 from calib.records.job.stored import StoredResult
 from calib.units.notation import DisplayUnits
 
@@ -30,47 +29,47 @@ class Issue:
     """A stored result, and the entries of its certificates up to the one in hand."""
 
     stored: StoredResult
-    entries: Sequence[Entry]
+    entries: Sequence[JobEntry[CertificateRecord]]
 
-    @cached_property
-    def said(self) -> dict[str, Any]:
+    @property
+    def said(self) -> CertificateRecord:
         """The particulars."""
-        return self.entries[-1].body
+        return self.entries[-1].record
 
     @property
     def revision(self) -> int:
-        return sum(each.body["number"] == self.said["number"] for each in self.entries)
+        return sum(each.record.number == self.said.number for each in self.entries)
 
     @property
     def number(self) -> str:
         """As it is printed."""
-        return f"{self.said['number']}{f' rev. {self.revision}' * (self.revision > 1)}"
+        return f"{self.said.number}{f' rev. {self.revision}' * (self.revision > 1)}"
 
     @property
     def is_calibration(self) -> bool:
         """Whether it is neither a field check nor the report of a calculation."""
-        return not self.said["short"] and not self.stored.calculator
+        return not self.said.short and not self.stored.calculator
 
 
 def compose(issue: Issue, logo: Logo | None, paper: str, units: DisplayUnits) -> Sheet:
     """The first page stands by itself and is signed; the rest is the evidence."""
-    said, stored, lab = issue.said, issue.stored, issue.said["lab"]
-    result, short = method.without_folders(stored), said["short"]
+    said, stored, lab = issue.said, issue.stored, issue.said.lab
+    result, short = method.without_folders(stored), said.short
     first: list[Block] = [
         Facts(_particulars(issue), columns=2),
         *findings.verdict(result, always=not stored.calculator),
         *findings.principal(result, units, short=short),
     ]
     remarks = findings.remarks(result, advise=not issue.is_calibration)
-    if remarks := [*filter(None, [said["remark"]]), *remarks]:
+    if remarks := [*filter(None, [said.remark]), *remarks]:
         first += [Section("Remarks"), Prose(remarks, bulleted=True)]
     figures = [Figure(p.title, draw(p, units, 140 if short else 190)) for p in result.plots]
     signing: list[Block] = [
-        Prose([lab["statement"]]),
+        Prose([lab.statement]),
         Signatures(
             [
-                ("Prepared by" if stored.calculator else "Measured by", said["operator"] or ""),
-                ("Authorised by, and date", lab["signatory"] or ""),
+                ("Prepared by" if stored.calculator else "Measured by", said.operator or ""),
+                ("Authorised by, and date", lab.signatory or ""),
             ]
         ),
     ]
@@ -93,13 +92,13 @@ def compose(issue: Issue, logo: Logo | None, paper: str, units: DisplayUnits) ->
             Section("Record"),
             Prose([f"{_record(issue)} {_PROOF}"]),
         ]
-    title = "Report" if stored.calculator else "Field check" if short else lab["title"]
+    title = "Report" if stored.calculator else "Field check" if short else lab.title
     return Sheet(
         title=title,
         subtitle=result.title,
         number=issue.number,
-        issuer=lab["name"] or "",
-        letterhead=[line for line in (lab["address"], lab["accreditation"]) if line],
+        issuer=lab.name or "",
+        letterhead=[line for line in (lab.address, lab.accreditation) if line],
         logo=logo,
         seal=issue.entries[-1].hash,
         stamp=_STAMP * result.simulated,
@@ -109,28 +108,24 @@ def compose(issue: Issue, logo: Logo | None, paper: str, units: DisplayUnits) ->
     )
 
 
-def _named(equipment: Mapping[str, Any]) -> str:
-    return f"{equipment['model'] or equipment['kind']} no. {equipment['serial']}"
-
-
 def _particulars(issue: Issue) -> list[tuple[str, str]]:
     said, stored = issue.said, issue.stored
     needed = _UNSTATED if issue.is_calibration else None  # a gap must show on a certificate
-    pairs: list[tuple[str, str | None]] = [] if said["items"] else [("Item", needed)]
-    for item in said["items"]:
+    pairs: list[tuple[str, str | None]] = [] if said.items else [("Item", needed)]
+    for item in said.items:
         pairs += [
-            (item["kind"].capitalize(), item["model"]),
-            ("Serial number", item["serial"]),
-            ("Stated accuracy", item["accuracy"]),
+            (item.kind.capitalize(), item.model),
+            ("Serial number", item.serial),
+            ("Stated accuracy", item.accuracy),
         ]
     days = " to ".join(dict.fromkeys(map(str, stored.measured or ())))
-    conditions = "; ".join(filter(None, [method.weather(stored), said["conditions"]]))
+    conditions = "; ".join(filter(None, [method.weather(stored), said.conditions]))
     pairs += [
-        ("Customer", said["customer"] or needed),
-        ("Reference", "; ".join(map(_named, said["references"]))),
+        ("Customer", said.customer or needed),
+        ("Reference", "; ".join(map(str, said.references))),
         ("Measured", days or (None if stored.calculator else "date not recorded")),
         ("Issued", issue.entries[-1].time[:10]),
-        ("Place", said["place"]),
+        ("Place", said.place),
         ("Conditions", conditions or needed),
     ]
     if len(issue.entries) > 1:
@@ -140,16 +135,16 @@ def _particulars(issue: Issue) -> list[tuple[str, str]]:
 
 
 def _traceability(issue: Issue) -> Iterator[Block]:
-    references, statement = issue.said["references"], issue.said["lab"]["traceability"]
+    references, statement = issue.said.references, issue.said.lab.traceability
     if not (references or statement or issue.is_calibration):
         return
     yield Section("Reference and traceability")
     pairs = []
     for each in references:
-        calibrated = each["calibrated"] and f"calibrated {each['calibrated']}"
-        traceability = each["traceability"] or f"traceability {_UNSTATED}"
-        parts = [_named(each), each["accuracy"], calibrated, traceability]
-        pairs.append((each["kind"].capitalize(), "; ".join(filter(None, parts))))
+        calibrated = each.calibrated and f"calibrated {each.calibrated}"
+        traceability = each.traceability or f"traceability {_UNSTATED}"
+        parts = [str(each), each.accuracy, calibrated, traceability]
+        pairs.append((each.kind.capitalize(), "; ".join(filter(None, parts))))
     if statement or not pairs:
         pairs.append(("Traceability", statement or _UNSTATED))
     yield Facts(pairs)

@@ -1,9 +1,8 @@
 """Issuing a certificate: its number, its entry in the job, and its file."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from calib.errors import InputError
 from calib.options import Count, Flag, Many, Text, option
@@ -15,7 +14,8 @@ from calib.records.certificate.pdf import to_pdf
 from calib.records.certificate.sheet import Sheet
 from calib.records.folders import require_new, write_new
 from calib.records.job.chain import require_unbroken
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import CertificateRecord, CertifiedEquipment, Issuer
+from calib.records.job.journal import Job
 from calib.records.job.stored import StoredResult, stored_result
 from calib.records.parameters import subject_kind
 from calib.records.register.equipment import ANY_CHECK, Equipment, Serial, after
@@ -90,7 +90,7 @@ def issue(
     code = [lab.prefix, f"{stored.day:%Y%m%d}", stored.entry.hash[:8].upper(), "F" * options.short]
     number = options.number or "-".join(filter(None, code))
     with Register(options.register, "create" if options.number else "read") as register:
-        particulars = _particulars(stored, options, lab, register) | {"number": number}
+        particulars = _particulars(stored, options, lab, register, number)
         warnings = [
             w for serial in options.reference for w in _lapses(register[serial], stored.day)
         ]
@@ -98,11 +98,11 @@ def issue(
             register.claim(number, stored.entry.hash)
     earlier = [
         entry
-        for entry in job.entries(Kind.CERTIFICATE, stored.entry.run)
-        if (entry.body["result"], entry.body["short"]) == (stored.entry.number, options.short)
+        for entry in job.entries(CertificateRecord, stored.entry.run)
+        if (entry.record.result, entry.record.short) == (stored.entry.number, options.short)
     ]
-    if not earlier or earlier[-1].body != particulars:
-        earlier.append(job.append(stored.entry.run, Kind.CERTIFICATE, particulars))
+    if not earlier or earlier[-1].record != particulars:
+        earlier.append(job.append(stored.entry.run, particulars))
     issued = Issue(stored, earlier)
     warnings += _gaps(issued, lab) if issued.is_calibration else []
     written = Written(
@@ -117,27 +117,37 @@ def issue(
 
 
 def _particulars(
-    stored: StoredResult, options: CertificateOptions, lab: Lab, register: Register
-) -> dict[str, Any]:
-    """All that the certificate prints beyond the result, so that its hash covers this too."""
+    stored: StoredResult, options: CertificateOptions, lab: Lab, register: Register, number: str
+) -> CertificateRecord:
     items = []
     for subject in stored.subjects:
         kind = subject_kind(stored.result.check)
         known = register.find(subject.serial) or Equipment(serial=subject.serial, kind=kind)
-        items.append(_described(known) | {"model": known.model or subject.model or None})
-    said = ("short", "customer", "place", "operator", "conditions", "remark")
-    return {
-        "result": stored.entry.number,
-        **{name: getattr(options, name) for name in said},
-        "items": items,
-        "references": [_described(register[serial]) for serial in options.reference],
-        "lab": {k: v for k, v in asdict(lab).items() if k not in ("logo", "fonts", "paper")},
-    }
+        items.append(_described(replace(known, model=known.model or subject.model or None)))
+    return CertificateRecord(
+        result=stored.entry.number,
+        short=options.short,
+        customer=options.customer,
+        place=options.place,
+        operator=options.operator,
+        conditions=options.conditions,
+        remark=options.remark,
+        items=items,
+        references=[_described(register[serial]) for serial in options.reference],
+        lab=Issuer(**{each.name: getattr(lab, each.name) for each in fields(Issuer)}),
+        number=number,
+    )
 
 
-def _described(equipment: Equipment) -> dict[str, Any]:
-    names = ("serial", "kind", "model", "accuracy", "calibrated", "traceability")
-    return {name: getattr(equipment, name) for name in names}
+def _described(equipment: Equipment) -> CertifiedEquipment:
+    return CertifiedEquipment(
+        equipment.serial,
+        equipment.kind,
+        equipment.model,
+        equipment.accuracy,
+        equipment.calibrated,
+        equipment.traceability,
+    )
 
 
 def _lapses(reference: Equipment, day: date) -> list[str]:
@@ -154,13 +164,13 @@ def _gaps(issued: Issue, lab: Lab) -> list[str]:
     """What ISO/IEC 17025 expects of a calibration report, and this one lacks."""
     said, stored = issued.said, issued.stored
     weather = any(each.temperature is not None for each in stored.observations)
-    traceable = lab.traceability or any(each["traceability"] for each in said["references"])
+    traceable = lab.traceability or any(each.traceability for each in said.references)
     stated = {
         f"the lab (name, in {default_lab_path()})": lab.name,
-        "the item (--instrument, when the result is stored)": said["items"],
+        "the item (--instrument, when the result is stored)": said.items,
         "the date (--date, when the result is stored)": stored.measured,
-        "the customer (--customer)": said["customer"],
-        "the conditions (--conditions)": said["conditions"] or weather,
+        "the customer (--customer)": said.customer,
+        "the conditions (--conditions)": said.conditions or weather,
         "traceability (--reference, or the lab's settings)": traceable,
     }
     missing = [what for what, given in stated.items() if not given]

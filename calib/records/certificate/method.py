@@ -13,7 +13,13 @@ from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import DistanceAccuracy, declared
 from calib.records.certificate.sheet import Block, Facts, Grid, Prose, Section
-from calib.records.job.journal import Kind
+from calib.records.job.entries import (
+    ConnectionRecord,
+    FailureRecord,
+    NoteRecord,
+    ObservationRecord,
+    SourceRecord,
+)
 from calib.records.job.stored import StoredResult, is_file
 from calib.result import Heading, Result, Table
 from calib.units.columns import COLUMN, OBSERVATION_COLUMNS, Column
@@ -42,7 +48,7 @@ def without_folders(stored: StoredResult) -> Result:
     """The result, naming files without the folders of the computer that it was made on."""
     result = stored.result
     paths = {str(stored.job.path), *(each.origin.file or "" for each in result.outliers)}
-    paths |= {entry.body["file"] for entry in stored.before(Kind.SOURCE)}
+    paths |= {entry.record.file for entry in stored.before(SourceRecord)}
 
     def shortened(texts: Sequence[str]) -> list[str]:
         for path in sorted(filter(None, paths), key=len, reverse=True):
@@ -83,11 +89,11 @@ def method(stored: StoredResult, units: DisplayUnits) -> Iterator[Block]:
         registration, declaration = stored.declaration()
         summary = f" {registration.summary}"
         idle = {each.name for each in declared(declaration.options) if each.planning}
-    sources = [entry.body for entry in stored.before(Kind.SOURCE)]
+    sources = [entry.record for entry in stored.before(SourceRecord)]
     pairs = [("Procedure", f"{stored.result.title} (fieldcheck’s {stored.result.check}).{summary}")]
-    pairs += [("Data", f"{_file_name(each['file'])}, read as {each['format']}") for each in sources]
+    pairs += [("Data", f"{_file_name(each.file)}, read as {each.format}") for each in sources]
     # A run's plan is part of its method; for a file, the plan's options meant nothing.
-    planned = any("step" in entry.body for entry in stored.before(Kind.OBSERVATION)[:1])
+    planned = any(each.record.step is not None for each in stored.before(ObservationRecord)[:1])
     pairs += [
         (_label(name), _value(value, units))
         for name, value in stored.options.items()
@@ -103,27 +109,25 @@ def _connections(
     stored: StoredResult, units: DisplayUnits
 ) -> Iterator[tuple[tuple[str, str], ...]]:
     """The particulars of each connection under which something was measured."""
-    entries = [each for each in stored.before() if each.kind in (Kind.CONNECTION, Kind.OBSERVATION)]
-    for entry, following in pairwise(entries):
-        if (entry.kind, following.kind) == (Kind.CONNECTION, Kind.OBSERVATION):
-            yield tuple(_settings(entry.body, units))
+    records = [each.record for each in stored.before()]
+    records = [each for each in records if isinstance(each, ConnectionRecord | ObservationRecord)]
+    for record, following in pairwise(records):
+        if isinstance(record, ConnectionRecord) and isinstance(following, ObservationRecord):
+            yield tuple(_settings(record, units))
 
 
-def _settings(connection: dict[str, Any], units: DisplayUnits) -> Iterator[tuple[str, str]]:
-    identity = connection.get("identity", {})
-    said = {name: identity.get(name, "") for name in ("model", "serial", "firmware")}
-    yield (
-        "Readings",
-        "typed in" if connection["device"] == "manual" else f"by {connection['device']}",
-    )
-    for name, value in (said | connection.get("settings", {})).items():
+def _settings(connection: ConnectionRecord, units: DisplayUnits) -> Iterator[tuple[str, str]]:
+    identity = connection.identity
+    said = {"model": identity.model, "serial": identity.serial, "firmware": identity.firmware}
+    yield "Readings", "typed in" if connection.device == "manual" else f"by {connection.device}"
+    for name, value in {**said, **connection.settings}.items():
         notation = _SETTINGS.get(name) or (COLUMN[name].notation if name in COLUMN else None)
         if isinstance(value, float):
             value = units(notation).brief(value) if notation else f"{value:.6g}"
         if text := units.cell(value, None):
-            yield _label(name), text + " (as stated)" * (name in connection.get("stated", {}))
-    if sensor := connection.get("weather"):
-        names = (sensor["identity"]["model"] or sensor["device"], sensor["identity"]["serial"])
+            yield _label(name), text + " (as stated)" * (name in connection.stated)
+    if sensor := connection.weather:
+        names = (sensor.identity.model or sensor.device, sensor.identity.serial)
         yield "Weather sensor", " no. ".join(filter(None, names))
 
 
@@ -165,7 +169,7 @@ def observations(stored: StoredResult, units: DisplayUnits) -> Iterator[Block]:
         columns = [c for c in OBSERVATION_COLUMNS if any(_cell(o, c) is not None for o in every)]
         # What is the same throughout is said once, so that the table fits the page.
         same = [c for c in columns if len(every) > 1 and len({_cell(o, c) for o in every}) == 1]
-        lines = [entry.body.get("source") for entry in stored.before(Kind.OBSERVATION)]
+        lines = [entry.record.source for entry in stored.before(ObservationRecord)]
         headings = [Heading("entry", "Entry"), *[Heading("line", "Line")] * any(lines)]
         headings += [_heading(column) for column in columns if column not in same]
         rows = [
@@ -181,14 +185,15 @@ def observations(stored: StoredResult, units: DisplayUnits) -> Iterator[Block]:
         numeric = [at for at, each in enumerate(headings) if each.notation]
         aside = [at for at, each in enumerate(every) if each.set_aside is not None]
         yield Grid(*Table("", "", headings, rows).texts(units), numeric, aside)
-    events = [
-        f"Entry {entry.number}: {entry.body[key]}"
-        for entry in stored.before()
-        for kind, key in ((Kind.NOTE, "text"), (Kind.FAILURE, "cause"))
-        if entry.kind == kind and key in entry.body
-    ]
-    if events:
+    if events := list(_events(stored)):
         yield from (Section("Notes and failed measurements"), Prose(events, bulleted=True))
+
+
+def _events(stored: StoredResult) -> Iterator[str]:
+    for entry in stored.before():
+        match entry.record:
+            case NoteRecord(text=words) | FailureRecord(cause=words):
+                yield f"Entry {entry.number}: {words}"
 
 
 def _heading(column: Column) -> Heading:

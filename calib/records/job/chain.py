@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from calib.errors import StorageError
-from calib.records.job.journal import Entry, Job
+from calib.records.job.entries import JobRecord
+from calib.records.job.journal import Job, JobEntry
 
 
 def breaks(job: Job) -> Iterator[tuple[int, str]]:
@@ -19,7 +20,7 @@ def breaks(job: Job) -> Iterator[tuple[int, str]]:
         number, previous = entry.number, entry.hash
 
 
-def _matches(entry: Entry, previous: str) -> bool:
+def _matches(entry: JobEntry[JobRecord], previous: str) -> bool:
     try:
         return entry.digest(previous) == entry.hash
     except (TypeError, AttributeError):  # SQLite lets an editor put any type in any column

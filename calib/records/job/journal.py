@@ -8,14 +8,25 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar, cast, overload
 
 from calib.clock import now
 from calib.errors import InputError, StorageError
 from calib.observation import Observation, Origin
 from calib.records.database import Access, Format, transaction
-from calib.records.job.archive import freeze
+from calib.records.job.entries import (
+    RECORDS,
+    ConnectionRecord,
+    JobRecord,
+    ObservationRecord,
+    ResultRecord,
+    RunRecord,
+    SetAsideRecord,
+    SourceRecord,
+    UnknownRecord,
+)
 from calib.result import Result
 
 _VERSION_1 = (
@@ -56,10 +67,16 @@ class Kind(StrEnum):
     CERTIFICATE = "certificate"
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
-    """One line of the journal. `text` is the body exactly as it was hashed."""
+R = TypeVar("R", bound=JobRecord)
+R_co = TypeVar("R_co", bound=JobRecord, covariant=True)
+MALFORMED = (ValueError, TypeError, LookupError, AttributeError)  # what reading bad JSON raises
 
+
+@dataclass(frozen=True)
+class JobEntry(Generic[R_co]):
+    """One line of the journal. `text` is its record's JSON, exactly as that was hashed."""
+
+    job: str  # the file that it is in
     number: int
     time: str
     kind: str
@@ -68,14 +85,30 @@ class Entry:
     raw: bytes | None
     hash: str
 
+    @cached_property
+    def record(self) -> R_co:
+        """What the entry records. One that is malformed is refused, by its number."""
+        origin = Origin(self.job, self.number, self.raw)
+        try:
+            record = RECORDS.get(self.kind, UnknownRecord).from_json(json.loads(self.text), origin)
+        except MALFORMED:
+            raise self.damaged() from None
+        return cast(R_co, record)
+
+    def damaged(self) -> StorageError:
+        """The error for an entry that does not hold what its kind promises."""
+        return StorageError(
+            "this entry is damaged, or comes from a newer fieldcheck.",
+            mend="Update fieldcheck, or use a backup copy of the job.",
+            place=Origin(self.job, self.number),
+        )
+
     @property
     def body(self) -> dict[str, Any]:
         try:
             return {**json.loads(self.text)}
-        except (ValueError, TypeError):
-            raise StorageError(
-                f"entry {self.number} of this job is damaged.", mend="Use a backup copy of the job."
-            ) from None
+        except MALFORMED:
+            raise self.damaged() from None
 
     def digest(self, previous: str) -> str:
         """SHA-256 over the previous entry's hash and everything in this one."""
@@ -84,25 +117,20 @@ class Entry:
         return hashlib.sha256(json.dumps(fields).encode()).hexdigest()
 
 
+# The untyped interface: `Kind`, `JobEntry.body` and what follows. Use the records instead.
+Entry = JobEntry[Any]
 Draft = tuple[Kind, Mapping[str, Any], bytes | None]
 
 
 def observation_draft(observation: Observation, step: int | None = None) -> Draft:
     """An observation as the journal holds it, with the step of the plan that it answers."""
-    body: dict[str, Any] = {"values": observation.to_json()}
-    if step is not None:
-        body["step"] = step
-    if observation.origin.file:
-        body["source"] = [observation.origin.file, observation.origin.line]
-    return Kind.OBSERVATION, body, observation.origin.raw
+    record = ObservationRecord.of(observation, step)
+    return Kind.OBSERVATION, record.to_json(), record.raw
 
 
 def result_draft(result: Result, options: Mapping[str, Any], day: date | None = None) -> Draft:
     """A result as the journal holds it. `day` dates observations that carry no time."""
-    from importlib.metadata import version
-
-    body = {"options": options, "result": freeze(result), "release": version("fieldcheck")}
-    return Kind.RESULT, body | ({"date": day.isoformat()} if day else {}), None
+    return Kind.RESULT, ResultRecord.of(result, options, day).to_json(), None
 
 
 @contextmanager
@@ -110,12 +138,8 @@ def understood(job: "Job", entry: Entry) -> Iterator[None]:
     """Refuse an entry whose body is not what its kind promises."""
     try:
         yield
-    except (ValueError, TypeError, LookupError, AttributeError):
-        raise StorageError(
-            "this entry is damaged, or comes from a newer fieldcheck.",
-            mend="Update fieldcheck, or use a backup copy of the job.",
-            place=Origin(str(job.path), entry.number),
-        ) from None
+    except MALFORMED:
+        raise entry.damaged() from None
 
 
 class Job:
@@ -139,9 +163,12 @@ class Job:
         with self._lock:
             self._db.close()
 
-    def extend(self, run: int | None, drafts: Iterable[Draft]) -> list[Entry]:
+    def extend(
+        self, run: int | None, records: Iterable[JobRecord | Draft]
+    ) -> list[JobEntry[JobRecord]]:
         """Append entries, all or none. With no run given, the first of them begins one."""
-        entries = []
+        entries: list[JobEntry[JobRecord]] = []
+        path = str(self.path)
         with self._lock, FORMAT.explained(self.path), transaction(self._db):
             last = self._db.execute("SELECT number, hash FROM entry ORDER BY number DESC LIMIT 1")
             number, previous = last.fetchone() or (0, "")
@@ -152,39 +179,51 @@ class Job:
                     place=self.path,
                 )
             run = run or number + 1
-            for kind, body, raw in drafts:
+            for each in records:
+                kind, body, raw = (
+                    each if isinstance(each, tuple) else (each.kind, each.to_json(), each.raw)
+                )
                 number += 1
                 text = json.dumps(body, separators=(",", ":"), allow_nan=False)
-                entry = Entry(number, now().isoformat(), kind.value, run, text, raw, "")
-                previous = entry.digest(previous)
-                self._db.execute(
-                    "INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)",
-                    (number, entry.time, entry.kind, run, text, raw, previous),
-                )
-                entries.append(replace(entry, hash=previous))
+                row = (number, now().isoformat(), str(kind), run, text, raw)
+                previous = JobEntry(path, *row, "").digest(previous)
+                self._db.execute("INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)", (*row, previous))
+                entries.append(JobEntry(path, *row, previous))
         return entries
 
+    @overload
+    def append(self, run: int | None, record: R) -> JobEntry[R]: ...
+    @overload
     def append(
-        self, run: int | None, kind: Kind, body: Mapping[str, Any], raw: bytes | None = None
-    ) -> Entry:
+        self, run: int | None, record: Kind, body: Mapping[str, Any], raw: bytes | None = None
+    ) -> Entry: ...
+    def append(self, run: int | None, record: Any, body: Any = None, raw: Any = None) -> Entry:
         """Append one entry."""
-        return self.extend(run, [(kind, body, raw)])[0]
+        return self.extend(run, [record if body is None else (record, body, raw)])[0]
 
     def begin(self, check: str | None = None, options: Mapping[str, Any] | None = None) -> int:
         """Begin a run of a check or, with none named, a log. Return the run's number."""
-        return self.append(None, Kind.RUN, {"check": check, "options": options or {}}).run
+        return self.append(None, RunRecord(check, options or {})).run
 
     def store(self, run: int, observation: Observation, step: int | None = None) -> Observation:
         """Append an observation, and return it with its entry as its origin."""
         if not isinstance(observation, Observation):
             raise InputError("this is no observation.", mend="Make one with calib.observe.")
-        return self.observation(self.append(run, *observation_draft(observation, step)))
+        return self.append(run, ObservationRecord.of(observation, step)).record.observation
 
-    def store_result(self, run: int, result: Result, options: Mapping[str, Any]) -> Entry:
+    def store_result(
+        self, run: int, result: Result, options: Mapping[str, Any]
+    ) -> JobEntry[ResultRecord]:
         """Append a result, with the options that gave it."""
-        return self.append(run, *result_draft(result, options))
+        return self.append(run, ResultRecord.of(result, options))
 
-    def entries(self, kind: Kind | None = None, run: int | None = None) -> Iterator[Entry]:
+    @overload
+    def entries(self, kind: type[R], run: int | None = None) -> Iterator[JobEntry[R]]: ...
+    @overload
+    def entries(
+        self, kind: Kind | None = None, run: int | None = None
+    ) -> Iterator[JobEntry[JobRecord]]: ...
+    def entries(self, kind: Any = None, run: int | None = None) -> Iterator[Entry]:
         """Entries in order, fetched a page at a time so that a reader holds no writer up."""
         after = 0
         while page := self._select(
@@ -193,41 +232,55 @@ class Job:
             yield from page
             after = page[-1].number
 
+    @overload
+    def latest(
+        self, kind: type[R], run: int | None = None, count: int = 1
+    ) -> list[JobEntry[R]]: ...
+    @overload
     def latest(
         self, kind: Kind | None = None, run: int | None = None, count: int = 1
-    ) -> list[Entry]:
+    ) -> list[JobEntry[JobRecord]]: ...
+    def latest(self, kind: Any = None, run: int | None = None, count: int = 1) -> list[Entry]:
         """The last few entries, in order."""
         return self._select(kind, run, f"ORDER BY number DESC LIMIT {int(count)}")[::-1]
 
-    def entry(self, number: int) -> Entry | None:
+    def entry(self, number: int) -> JobEntry[JobRecord] | None:
         """The entry with this number, if there is one."""
         return next(iter(self._select(None, None, f"AND number = {int(number)}")), None)
 
-    def _select(self, kind: Kind | None, run: int | None, rest: str) -> list[Entry]:
+    def _select(self, kind: Any, run: int | None, rest: str) -> list[Entry]:
+        kind, path = getattr(kind, "kind", kind), str(self.path)
         wanted = {name: value for name, value in (("kind", kind), ("run", run)) if value}
         where = " AND ".join(f"{name} = :{name}" for name in wanted) or "1"
         with self._lock, FORMAT.explained(self.path):
             rows = self._db.execute(f"SELECT * FROM entry WHERE {where} {rest}", wanted).fetchall()
-        return [Entry(*row) for row in rows]
+        return [JobEntry(path, *row) for row in rows]
 
     def observation(self, entry: Entry) -> Observation:
         """The observation that an entry holds."""
-        origin = Origin(str(self.path), entry.number, entry.raw)
-        with understood(self, entry):
-            return Observation.from_json(entry.body["values"], origin)
+        return cast(ObservationRecord, entry.record).observation
 
     def observations(self, run: int | None = None) -> list[Observation]:
         """The observations of one run or of all, each with the reason if it was set aside."""
-        bodies = (entry.body for entry in self.entries(Kind.SET_ASIDE, run))
-        reasons = {body["entry"]: body["reason"] for body in bodies}
-        return [
-            replace(self.observation(entry), set_aside=reasons[entry.number])
-            if entry.number in reasons
-            else self.observation(entry)
-            for entry in self.entries(Kind.OBSERVATION, run)
-        ]
+        return observations_in(
+            self.entries(ObservationRecord, run), self.entries(SetAsideRecord, run)
+        )
 
     def is_simulated(self, run: int | None = None) -> bool:
         """Whether a simulator gave any of the observations."""
-        givers = (*self.entries(Kind.CONNECTION, run), *self.entries(Kind.SOURCE, run))
-        return any(entry.body.get("simulated") for entry in givers)
+        connected = (each.record.simulated for each in self.entries(ConnectionRecord, run))
+        read = (each.record.simulated for each in self.entries(SourceRecord, run))
+        return any(connected) or any(read)
+
+
+def observations_in(
+    observed: Iterable[JobEntry[ObservationRecord]], set_aside: Iterable[JobEntry[SetAsideRecord]]
+) -> list[Observation]:
+    """The observations that entries hold, each with the reason if another entry set it aside."""
+    reasons = {each.record.entry: each.record.reason for each in set_aside}
+    return [
+        replace(each.record.observation, set_aside=reasons[each.number])
+        if each.number in reasons
+        else each.record.observation
+        for each in observed
+    ]

@@ -2,58 +2,65 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any
+from itertools import takewhile
+from typing import Any, TypeVar, cast, overload
 
 from calib.catalogue import CALCULATORS, CHECKS, NETWORKS, PLANNERS
 from calib.declaration import Calculator, Check, Registration
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.phrase import listing
-from calib.records.job.archive import thaw
-from calib.records.job.journal import Entry, Job, Kind, understood
+from calib.records.job.entries import (
+    ConnectionRecord,
+    FilingRecord,
+    JobRecord,
+    ObservationRecord,
+    ResultRecord,
+    RunRecord,
+    SetAsideRecord,
+    Subject,
+)
+from calib.records.job.journal import MALFORMED, Job, JobEntry, observations_in
 from calib.records.parameters import subject_kind
 from calib.result import Result
 
-
-@dataclass(frozen=True, slots=True)
-class Subject:
-    """What a result is about. `parameters` names its own estimates, if only some are."""
-
-    serial: str
-    model: str = ""
-    parameters: Sequence[str] | None = None
+R = TypeVar("R", bound=JobRecord)
 
 
 class StoredResult:
     """One result entry. What the run gained afterwards is left out, except how it was filed."""
 
-    def __init__(self, job: Job, entry: Entry) -> None:
+    def __init__(self, job: Job, entry: JobEntry[ResultRecord]) -> None:
         self.job = job
         self.entry = entry
-        with understood(job, entry):
-            body = entry.body
-            self.options: dict[str, Any] = {**body["options"]}
-            self.release = str(body["release"])
+        self.options: dict[str, Any] = dict(entry.record.options)
+        self.release = entry.record.release
+        try:
             self.time = datetime.fromisoformat(entry.time)
-            self.begun = self.before(Kind.RUN)[0]
-            self.connections = [each.body for each in self.before(Kind.CONNECTION)]
-            result = thaw(body["result"])
-        simulated = result.simulated or any(each.get("simulated") for each in self.connections)
+            self.begun = self.before(RunRecord)[0]
+        except MALFORMED:
+            raise entry.damaged() from None
+        self.connections = [each.record for each in self.before(ConnectionRecord)]
+        result = entry.record.result
+        simulated = result.simulated or any(each.simulated for each in self.connections)
         self.result: Result = replace(result, simulated=simulated)
 
-    def before(self, kind: Kind | None = None) -> list[Entry]:
-        """The run's entries that came before the result."""
+    @overload
+    def before(self, kind: type[R]) -> list[JobEntry[R]]: ...
+    @overload
+    def before(self) -> list[JobEntry[JobRecord]]: ...
+    def before(self, kind: Any = None) -> list[JobEntry[Any]]:
+        """The run's entries that came before the result: all, or those of one kind."""
         entries = self.job.entries(kind, self.entry.run)
-        return [each for each in entries if each.number < self.entry.number]
+        return list(takewhile(lambda each: each.number < self.entry.number, entries))
 
     @property
     def calculator(self) -> str | None:
         """The name of the calculator that gave the result, if no check did."""
-        return self.begun.body.get("calculator")
+        return self.begun.record.calculator
 
     def declaration(self) -> tuple[Registration, Check[Any] | Calculator[Any]]:
         """The check or the calculator that gave the result, as this release has it."""
@@ -68,23 +75,14 @@ class StoredResult:
     @cached_property
     def observations(self) -> list[Observation]:
         """Those that were evaluated, and those that had been set aside."""
-        reasons = {}
-        for entry in self.before(Kind.SET_ASIDE):
-            with understood(self.job, entry):
-                reasons[entry.body["entry"]] = entry.body["reason"]
-        stored = map(self.job.observation, self.before(Kind.OBSERVATION))
-        return [
-            replace(each, set_aside=reasons.get(each.origin.line, each.set_aside))
-            for each in stored
-        ]
+        return observations_in(self.before(ObservationRecord), self.before(SetAsideRecord))
 
     @cached_property
     def measured(self) -> tuple[date, date] | None:
         """The first and the last day of measuring, if they were recorded or stated."""
-        for entry in reversed([*self.before(Kind.RESULT), self.entry]):
-            with understood(self.job, entry):
-                if stated := entry.body.get("date"):
-                    return date.fromisoformat(stated), date.fromisoformat(stated)
+        for entry in reversed([*self.before(ResultRecord), self.entry]):
+            if stated := entry.record.day:
+                return stated, stated
         days = [each.time.date() for each in self.observations if each.time]
         return (min(days), max(days)) if days else None
 
@@ -94,25 +92,19 @@ class StoredResult:
         return self.measured[1] if self.measured else self.time.date()
 
     @property
-    def identity(self) -> dict[str, Any]:
-        """What the connected instrument said that it was; empty if there was none."""
-        said = [each["identity"] for each in self.connections if each.get("identity")]
-        return said[-1] if said else {}
-
-    @property
     def connected(self) -> Subject | None:
         """The connected instrument, if the result is about it and it alone was used."""
-        serials = {each.get("identity", {}).get("serial") for each in self.connections} - {None, ""}
+        serials = {each.identity.serial for each in self.connections} - {""}
         if len(serials) != 1 or subject_kind(self.result.check) != "instrument":
             return None
-        return Subject(str(serials.pop()), self.identity.get("model", ""))
+        models = [each.identity.model for each in self.connections if each.identity.model]
+        return Subject(serials.pop(), models[-1] if models else "")
 
     @property
     def subjects(self) -> list[Subject]:
         """What the run was filed under; else the connected instrument."""
-        for entry in self.job.latest(Kind.FILING, self.entry.run):
-            with understood(self.job, entry):
-                return [Subject(**each) for each in entry.body["subjects"]]
+        for entry in self.job.latest(FilingRecord, self.entry.run):
+            return entry.record.subjects
         return [self.connected] if self.connected else []
 
     @property
@@ -152,10 +144,11 @@ def _content(option: Any) -> Any:
 def stored_result(job: Job, number: int | None = None) -> StoredResult:
     """The result at an entry, or the latest of the run that began there, or the job's latest."""
     entry = job.entry(number) if number else None
-    found = [entry] if entry and entry.kind == Kind.RESULT else job.latest(Kind.RESULT, number)
-    if found:
+    if entry and entry.kind == ResultRecord.kind:
+        return StoredResult(job, cast(JobEntry[ResultRecord], entry))
+    if found := job.latest(ResultRecord, number):
         return StoredResult(job, found[0])
-    if numbers := [each.number for each in job.entries(Kind.RESULT)]:
+    if numbers := [each.number for each in job.entries(ResultRecord)]:
         raise InputError(
             f"this job has no result {number}.",
             mend=f"Use {listing(numbers, 'or')}.",

@@ -1,15 +1,15 @@
 """From a job into the register."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
 
 from calib.declaration import Calculator
 from calib.options import Options, dump_options
 from calib.records.job.chain import require_unbroken
-from calib.records.job.journal import Job, Kind, result_draft
-from calib.records.job.stored import StoredResult, Subject, stored_result
+from calib.records.job.entries import FilingRecord, ResultRecord, RunRecord, Subject
+from calib.records.job.journal import Job
+from calib.records.job.stored import StoredResult, stored_result
 from calib.records.register.register import Register
 from calib.result import Result
 
@@ -22,9 +22,8 @@ def store_calculation(
     day: date | None = None,
 ) -> int:
     """Store a calculator's result as a run of its own, and return the run's number."""
-    begun: dict[str, Any] = {"check": None, "options": {}, "calculator": calculator.name}
-    drafts = [(Kind.RUN, begun, None), result_draft(result, dump_options(options), day)]
-    return job.extend(None, drafts)[0].run
+    begun = RunRecord(calculator=calculator.name)
+    return job.extend(None, [begun, ResultRecord.of(result, dump_options(options), day)])[0].run
 
 
 def file_run(register: Register, job: Job, run: int, *named: str) -> list[Subject]:
@@ -36,7 +35,7 @@ def file_run(register: Register, job: Job, run: int, *named: str) -> list[Subjec
     stored = stored_result(job, run)
     subjects = [_subject(register, stored, each.strip()) for each in named]
     if subjects and subjects != stored.subjects:
-        job.append(run, Kind.FILING, {"subjects": [asdict(each) for each in subjects]})
+        job.append(run, FilingRecord(subjects))
     subjects = subjects or [each for each in stored.subjects if register.find(each.serial)]
     with register.changing():
         for subject in subjects:
@@ -70,7 +69,7 @@ def import_job(register: Register, job: Job, otherwise: Sequence[str] = ()) -> I
     require_unbroken(job)
     done = Imported()
     with register.changing():
-        for entry in job.entries(Kind.RESULT):
+        for entry in job.entries(ResultRecord):
             stored = StoredResult(job, entry)
             subjects = stored.subjects or [
                 Subject(serial, parameters=stored.by_instrument.get(serial)) for serial in otherwise

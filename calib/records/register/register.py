@@ -14,7 +14,8 @@ from calib.phrase import listing
 from calib.records.database import Access, Format, transaction
 from calib.records.folders import data_folder, made
 from calib.records.job.archive import freeze, thaw
-from calib.records.job.stored import StoredResult, Subject, is_file
+from calib.records.job.entries import Subject
+from calib.records.job.stored import StoredResult, is_file
 from calib.records.parameters import subject_kind
 from calib.records.register.equipment import Equipment
 from calib.result import Result
@@ -132,8 +133,8 @@ class Register:
     def add(self, stored: StoredResult, subject: Subject) -> bool:
         """Put a result in a history, entering its subject if new. False if it was there already."""
         result = stored.result
-        constants = {each.prism_constant for each in stored.observations}
-        constants |= {each.get("settings", {}).get("prism_constant") for each in stored.connections}
+        constants: set[Any] = {each.prism_constant for each in stored.observations}
+        constants |= {each.settings.get("prism_constant") for each in stored.connections}
         body = {
             "result": freeze(replace(result, tables=(), plots=(), outliers=(), product=None)),
             "options": {name: v for name, v in stored.options.items() if not is_file(v)},

@@ -1,0 +1,499 @@
+"""What each kind of a job's entries records, and the JSON in which it is stored.
+
+The keys and their order are the job's format, whatever the fields are called here. A key may be
+added, and a reader passes over the keys that it does not know.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any, ClassVar, Self, TypeVar
+
+from calib.identity import Identity, Setting
+from calib.observation import Observation, Origin
+from calib.records.job.archive import freeze, thaw
+from calib.result import Result
+
+Json = Mapping[str, Any]
+T = TypeVar("T")
+
+
+class JobRecord(ABC):
+    """The content of one entry of a job."""
+
+    __slots__ = ()
+    kind: ClassVar[str]
+
+    @property
+    def raw(self) -> bytes | None:
+        """The frame or the file that is stored beside the JSON, if there is one."""
+        return None
+
+    @abstractmethod
+    def to_json(self) -> Json:
+        """The entry's body."""
+
+    @classmethod
+    @abstractmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        """The reverse of `to_json`. The origin is the entry itself, with its raw bytes."""
+
+
+@dataclass(frozen=True, slots=True)
+class RunRecord(JobRecord):
+    """A check, a calculation or, with neither named, a log begins. Its entry numbers the run."""
+
+    kind = "run"
+    check: str | None = None
+    options: Json = field(default_factory=dict)
+    calculator: str | None = None
+
+    def to_json(self) -> Json:
+        return {"check": self.check, "options": self.options} | _given(calculator=self.calculator)
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(
+            _optional(body, "check", str),
+            _required(body, "options", dict),
+            _optional(body, "calculator", str),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class ConnectionRecord(JobRecord):
+    """The instrument that gives the observations that follow. One read by eye has no port."""
+
+    kind = "connection"
+    device: str
+    port: str | None = None
+    serial_settings: str | None = None
+    identity: Identity = field(default_factory=Identity)
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    simulated: bool = False
+    weather: "ConnectionRecord | None" = None  # a separate sensor
+    stated: Mapping[str, Setting] = field(default_factory=dict)  # which of this the crew told
+
+    def to_json(self) -> Json:
+        identity, wired = self.identity, self.port is not None
+        body = _given(device=self.device, port=self.port, serial_settings=self.serial_settings)
+        if wired or self.settings or identity != Identity():
+            body["identity"] = {
+                "model": identity.model,
+                "serial": identity.serial,
+                "firmware": identity.firmware,
+                "motorised": identity.motorised,
+            }
+            body["settings"] = dict(self.settings)
+        if wired or self.simulated:
+            body["simulated"] = self.simulated
+        weather = self.weather and self.weather.to_json()
+        return body | _given(weather=weather, stated=dict(self.stated) or None)
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        identity, weather = _optional(body, "identity", dict) or {}, body.get("weather")
+        return cls(
+            _required(body, "device", str),
+            _optional(body, "port", str),
+            _optional(body, "serial_settings", str),
+            Identity(
+                _optional(identity, "model", str) or "",
+                _optional(identity, "serial", str) or "",
+                _optional(identity, "firmware", str) or "",
+                bool(identity.get("motorised")),
+            ),
+            _optional(body, "settings", dict) or {},
+            bool(body.get("simulated")),
+            cls.from_json(weather, origin) if weather else None,
+            _optional(body, "stated", dict) or {},
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class SourceRecord(JobRecord):
+    """The file from which the observations that follow were read, and how it was read."""
+
+    kind = "source"
+    file: str
+    format: str
+    options: Json
+    check: str | None
+    simulated: bool
+    data: bytes | None = field(repr=False)  # the whole file
+
+    @property
+    def raw(self) -> bytes | None:
+        return self.data
+
+    def to_json(self) -> Json:
+        return {
+            "file": self.file,
+            "format": self.format,
+            "options": self.options,
+            "check": self.check,
+            "simulated": self.simulated,
+        }
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(
+            _required(body, "file", str),
+            _required(body, "format", str),
+            _required(body, "options", dict),
+            _optional(body, "check", str),
+            bool(body.get("simulated")),
+            origin.raw,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class ObservationRecord(JobRecord):
+    """An observation with its raw frame. Read from a job, its origin is its entry."""
+
+    kind = "observation"
+    observation: Observation
+    step: int | None = None  # of the plan, if it answers one
+    source: tuple[str, int | None] | None = None  # the file and the line that it was read from
+
+    @classmethod
+    def of(cls, observation: Observation, step: int | None = None) -> Self:
+        """Record an observation, with the file and the line that its origin names."""
+        origin = observation.origin
+        return cls(observation, step, (origin.file, origin.line) if origin.file else None)
+
+    @property
+    def raw(self) -> bytes | None:
+        return self.observation.origin.raw
+
+    def to_json(self) -> Json:
+        return _given(values=self.observation.to_json(), step=self.step, source=self.source)
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        source = _optional(body, "source", list)
+        return cls(
+            Observation.from_json(body["values"], origin),
+            _optional(body, "step", int),
+            (source[0], source[1]) if source else None,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class FailureRecord(JobRecord):
+    """A measurement that gave no value, with whatever the instrument sent instead."""
+
+    kind = "failure"
+    cause: str
+    step: int | None = None
+    frame: bytes | None = None
+
+    @property
+    def raw(self) -> bytes | None:
+        return self.frame
+
+    def to_json(self) -> Json:
+        return {"cause": self.cause, "step": self.step}
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(_required(body, "cause", str), _optional(body, "step", int), origin.raw)
+
+
+@dataclass(frozen=True, slots=True)
+class SetAsideRecord(JobRecord):
+    """Keeps the observation at an entry out of every later evaluation, and says why."""
+
+    kind = "set-aside"
+    entry: int
+    reason: str
+    repeat: bool = False  # its step is to be done again
+
+    def to_json(self) -> Json:
+        return {"entry": self.entry, "reason": self.reason, "repeat": self.repeat}
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        entry, reason = _required(body, "entry", int), _required(body, "reason", str)
+        return cls(entry, reason, bool(body.get("repeat")))
+
+
+@dataclass(frozen=True, slots=True)
+class SkipRecord(JobRecord):
+    """A step of the plan is passed over or, with `undone`, opened again."""
+
+    kind = "skip"
+    step: int
+    undone: bool = False
+
+    def to_json(self) -> Json:
+        return _given(step=self.step, undone=self.undone or None)
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(_required(body, "step", int), bool(body.get("undone")))
+
+
+@dataclass(frozen=True, slots=True)
+class NoteRecord(JobRecord):
+    """A remark between the observations, or about the one at an entry."""
+
+    kind = "note"
+    text: str
+    entry: int | None = None
+
+    def to_json(self) -> Json:
+        return _given(text=self.text, entry=self.entry)
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(_required(body, "text", str), _optional(body, "entry", int))
+
+
+@dataclass(frozen=True)
+class ResultRecord(JobRecord):
+    """A result, with the options and the release of fieldcheck that gave it."""
+
+    kind = "result"
+    archived: Json = field(repr=False)
+    options: Json
+    release: str
+    day: date | None = None  # of measuring, stated for observations that carry no time
+
+    @classmethod
+    def of(cls, result: Result, options: Json, day: date | None = None) -> Self:
+        """Record a result that this release has just computed."""
+        from importlib.metadata import version
+
+        return cls(freeze(result), options, version("fieldcheck"), day)
+
+    @cached_property
+    def result(self) -> Result:
+        return thaw(self.archived)
+
+    def to_json(self) -> Json:
+        body = {"options": self.options, "result": self.archived, "release": self.release}
+        return body | _given(date=self.day and self.day.isoformat())
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        day = _optional(body, "date", str)
+        record = cls(
+            _required(body, "result", dict),
+            _required(body, "options", dict),
+            _required(body, "release", str),
+            date.fromisoformat(day) if day else None,
+        )
+        _ = record.result  # so that damage shows now, while the entry is known
+        return record
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """What a result is about. `parameters` names its own estimates, if only some are."""
+
+    serial: str
+    model: str = ""
+    parameters: list[str] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class FilingRecord(JobRecord):
+    """In whose histories the run's results belong. A run's latest filing holds."""
+
+    kind = "filing"
+    subjects: list[Subject]
+
+    def to_json(self) -> Json:
+        return {
+            "subjects": [
+                {"serial": each.serial, "model": each.model, "parameters": each.parameters}
+                for each in self.subjects
+            ]
+        }
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(
+            [
+                Subject(
+                    _required(each, "serial", str),
+                    _optional(each, "model", str) or "",
+                    _optional(each, "parameters", list),
+                )
+                for each in body["subjects"]
+            ]
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class CertifiedEquipment:
+    """An item or a reference, as the register described it when a certificate was issued."""
+
+    serial: str
+    kind: str
+    model: str | None
+    accuracy: str | None
+    calibrated: str | None
+    traceability: str | None
+
+    def __str__(self) -> str:
+        return f"{self.model or self.kind} no. {self.serial}"
+
+    def to_json(self) -> Json:
+        return {
+            "serial": self.serial,
+            "kind": self.kind,
+            "model": self.model,
+            "accuracy": self.accuracy,
+            "calibrated": self.calibrated,
+            "traceability": self.traceability,
+        }
+
+    @classmethod
+    def from_json(cls, body: Json) -> Self:
+        return cls(
+            _required(body, "serial", str),
+            _required(body, "kind", str),
+            _optional(body, "model", str),
+            _optional(body, "accuracy", str),
+            _optional(body, "calibrated", str),
+            _optional(body, "traceability", str),
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Issuer:
+    """The lab, as its settings described it when a certificate was issued."""
+
+    name: str | None
+    address: str | None
+    accreditation: str | None
+    prefix: str
+    title: str
+    signatory: str | None
+    traceability: str | None
+    statement: str
+
+    def to_json(self) -> Json:
+        return {
+            "name": self.name,
+            "address": self.address,
+            "accreditation": self.accreditation,
+            "prefix": self.prefix,
+            "title": self.title,
+            "signatory": self.signatory,
+            "traceability": self.traceability,
+            "statement": self.statement,
+        }
+
+    @classmethod
+    def from_json(cls, body: Json) -> Self:
+        return cls(
+            name=_optional(body, "name", str),
+            address=_optional(body, "address", str),
+            accreditation=_optional(body, "accreditation", str),
+            prefix=_required(body, "prefix", str),
+            title=_required(body, "title", str),
+            signatory=_optional(body, "signatory", str),
+            traceability=_optional(body, "traceability", str),
+            statement=_required(body, "statement", str),
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CertificateRecord(JobRecord):
+    """All that a certificate prints beyond its result, so that its hash covers this too."""
+
+    kind = "certificate"
+    result: int  # the entry
+    short: bool
+    customer: str | None
+    place: str | None
+    operator: str | None
+    conditions: str | None
+    remark: str | None
+    items: list[CertifiedEquipment]
+    references: list[CertifiedEquipment]
+    lab: Issuer
+    number: str
+
+    def to_json(self) -> Json:
+        return {
+            "result": self.result,
+            "short": self.short,
+            "customer": self.customer,
+            "place": self.place,
+            "operator": self.operator,
+            "conditions": self.conditions,
+            "remark": self.remark,
+            "items": [each.to_json() for each in self.items],
+            "references": [each.to_json() for each in self.references],
+            "lab": self.lab.to_json(),
+            "number": self.number,
+        }
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(
+            result=_required(body, "result", int),
+            short=_required(body, "short", bool),
+            customer=_optional(body, "customer", str),
+            place=_optional(body, "place", str),
+            operator=_optional(body, "operator", str),
+            conditions=_optional(body, "conditions", str),
+            remark=_optional(body, "remark", str),
+            items=list(map(CertifiedEquipment.from_json, body["items"])),
+            references=list(map(CertifiedEquipment.from_json, body["references"])),
+            lab=Issuer.from_json(body["lab"]),
+            number=_required(body, "number", str),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class UnknownRecord(JobRecord):
+    """An entry of a kind that a later release added. It is in the chain, and is passed over."""
+
+    body: Json
+
+    def to_json(self) -> Json:
+        return self.body
+
+    @classmethod
+    def from_json(cls, body: Json, origin: Origin) -> Self:
+        return cls(body)
+
+
+RECORDS: Mapping[str, type[JobRecord]] = {
+    each.kind: each
+    for each in (
+        RunRecord,
+        ConnectionRecord,
+        SourceRecord,
+        ObservationRecord,
+        FailureRecord,
+        SetAsideRecord,
+        SkipRecord,
+        NoteRecord,
+        ResultRecord,
+        FilingRecord,
+        CertificateRecord,
+    )
+}
+
+
+def _given(**values: object) -> dict[str, Any]:
+    """The keys that have a value."""
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _required(body: Json, key: str, expected: type[T]) -> T:
+    if not isinstance(value := body[key], expected):
+        raise TypeError(f"{key} is no {expected.__name__}")
+    return value
+
+
+def _optional(body: Json, key: str, expected: type[T]) -> T | None:
+    return None if body.get(key) is None else _required(body, key, expected)
