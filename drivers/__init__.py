@@ -11,7 +11,7 @@ from drivers.errors import DeviceError, InstrumentRefused, LinkDown, NoReply, Un
 if TYPE_CHECKING:
     from drivers.connection import Connection, connect
     from drivers.files.formats import read
-    from drivers.files.networks.files import read_network
+    from drivers.files.networks.reader import read_network
     from drivers.source import Dataset
     from drivers.workflows.evaluate import check_file
     from drivers.workflows.probe import ports, probe
@@ -43,7 +43,7 @@ __getattr__ = on_first_use(
         "ports": "drivers.workflows.probe",
         "probe": "drivers.workflows.probe",
         "read": "drivers.files.formats",
-        "read_network": "drivers.files.networks.files",
+        "read_network": "drivers.files.networks.reader",
         "plan_check": "drivers.workflows.rehearse",
         "Dataset": "drivers.source",
     },

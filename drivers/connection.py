@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import parse_qsl, urlencode
 
 from calib.clock import now
 from calib.errors import InputError, suggest
@@ -13,18 +12,18 @@ from calib.identity import Identity, Setting
 from calib.observation import Observation
 from calib.phrase import listing
 from calib.procedure import ALONGSIDE, Measurand, Step
+from drivers import staging
 from drivers.devices import SENSORS, all_devices, device_named
-from drivers.errors import DeviceError, LinkDown, NoReply
+from drivers.errors import DeviceError, LinkDown, NoReply, unusable
 from drivers.instrument import Device
 from drivers.link.frames import Link, SerialSettings
-from drivers.link.replies import unusable
-from drivers.link.trace import REPLAY, Recorder, Trace
-from drivers.makers.weather.joining import Weather
+from drivers.link.trace import REPLAY, RecordedExchange, Recorder
 from drivers.manual import FIELDS
-from drivers.sim import crew
-from drivers.sim.scene import Scene
+from drivers.staging import CREW_READS, SIM
+from drivers.weather import WeatherFeed
 
-SIM = "sim://"
+__all__ = ["SIM", "Connection", "connect", "require"]
+
 _QUERY_S = 3.0  # an instrument that is there says who it is at once
 _GREETINGS = 3  # the first may only wake it, and the second meet its sign-on
 _WEATHER = frozenset({Measurand.WEATHER})
@@ -50,8 +49,7 @@ class Connection:
         trace: str | Path | None = None,
     ) -> None:
         self.device = device_named(device)
-        if port.partition("?")[0] in (SIM, "sim:"):
-            port = f"{SIM}{device}{''.join(port.partition('?')[1:])}"
+        port = staging.port_for(device, port)
         self._query_s = timeout or _QUERY_S
         if port.startswith(REPLAY):
             timeout = _replayed(port, device).timeout  # some requests hold it
@@ -60,14 +58,14 @@ class Connection:
         self.identity = Identity()
         self.settings: dict[str, Setting] = {}
         self.sensor = _sensor(port, weather_device, weather_port, weather_serial)
-        self._sensor_is_ours = self._sensor_is_known = False
+        self._sensor_is_crews = self._sensor_has_answered = False
         self._edm_mode = edm_mode
         self._instrument = self.device.driver(self.link)
-        self._silent = False
+        self._fell_silent = False
         if self.sensor is None and port.startswith(SIM) and device not in SENSORS:
             # A simulated crew has its own sensor, which it reads only when a step says so.
-            self.sensor, self._sensor_is_ours = _sensor(port, "wxt", SIM, None), True
-        self._weather = self.sensor and Weather(self.sensor.device.name, self.sensor._sense)
+            self.sensor, self._sensor_is_crews = _sensor(port, staging.CREW_SENSOR, SIM, None), True
+        self._weather = self.sensor and WeatherFeed(self.sensor.device.name, self.sensor._sense)
         if trace:
             header = {"device": device, "serial": str(settings), "timeout": self.link.timeout}
             self.link.recorder = Recorder(trace, header | {"began": now().isoformat()})
@@ -84,9 +82,9 @@ class Connection:
         self.link.open()
         try:
             self._greet()
-            if self.sensor and not self._sensor_is_known:  # later, each reading looks for it
+            if self.sensor and not self._sensor_has_answered:  # later, each reading looks for it
                 self.sensor.open()
-                self._sensor_is_known = True
+                self._sensor_has_answered = True
         except BaseException as error:
             self.close()
             if isinstance(error, DeviceError):
@@ -97,7 +95,7 @@ class Connection:
         for left in reversed(range(_GREETINGS)):
             try:
                 with self.link.hurried(self._query_s):
-                    self._rouse()
+                    self._wake_if_silent()
                     self.identity = self._instrument.identify()
                     self._instrument.prepare()
                     if self._edm_mode:
@@ -107,11 +105,11 @@ class Connection:
             except DeviceError as error:
                 if not left or isinstance(error, LinkDown) or not error.is_failure:
                     raise
-                self._silent = isinstance(error, NoReply)
+                self._fell_silent = isinstance(error, NoReply)
 
-    def _rouse(self) -> None:
-        if self._silent:
-            self._silent = False
+    def _wake_if_silent(self) -> None:
+        if self._fell_silent:
+            self._fell_silent = False
             self._instrument.wake()
 
     def close(self) -> None:
@@ -124,7 +122,7 @@ class Connection:
             self.link.close()
             if self.sensor:
                 self.sensor.close()
-                self._sensor_is_known = False
+                self._sensor_has_answered = False
 
     def _restore(self) -> None:
         with suppress(DeviceError):
@@ -151,11 +149,11 @@ class Connection:
     def measures(self) -> frozenset[Measurand]:
         """What it can measure, with its weather sensor and, in a simulation, its crew's eyes."""
         own = self.device.measures | _WEATHER if self.sensor else self.device.measures
-        return own | crew.READS if self.simulated and Measurand.ANGLES in own else own
+        return own | CREW_READS if self.simulated and Measurand.ANGLES in own else own
 
     def describe(self) -> dict[str, Any]:
         """What a job records about this connection."""
-        sensor = None if self._sensor_is_ours else self.sensor
+        sensor = None if self._sensor_is_crews else self.sensor
         # A replay is no measurement made today, whatever instrument was recorded.
         unreal = self.link.port.startswith(REPLAY) or bool(sensor and sensor.simulated)
         return {
@@ -180,9 +178,9 @@ class Connection:
         self.link.interruption.set()
 
     def _observe(self, asked: frozenset[Measurand]) -> Observation:
-        if asked == crew.READS <= self.measures:
-            return crew.ask(self.link)
-        require(self.device, asked - (self.measures - crew.READS))
+        if asked == CREW_READS <= self.measures:
+            return staging.ask_crew(self.link)
+        require(self.device, asked - (self.measures - CREW_READS))
         own = asked & self.device.measures if asked else self.device.measures - {Measurand.TILT}
         observation = self._measure(own) if own else Observation(time=now())
         for each in sorted(asked & own):
@@ -190,16 +188,16 @@ class Connection:
                 cause = f"the record has no {FIELDS[each][0].replace('_', ' ')}."
                 raise unusable(observation.origin.raw, cause, "Measure again, with that.")
         needed = Measurand.WEATHER in asked - own
-        if self._weather and (needed or (observation.slope_distance and not self._sensor_is_ours)):
+        if self._weather and (needed or (observation.slope_distance and not self._sensor_is_crews)):
             return self._weather.joined(observation, needed=needed)
         return observation
 
     def _measure(self, wanted: frozenset[Measurand]) -> Observation:
         try:
-            self._rouse()
+            self._wake_if_silent()
             return replace(self._instrument.measure(wanted), time=now())
         except NoReply:
-            self._silent = True
+            self._fell_silent = True
             raise
 
     def _sense(self) -> Observation:
@@ -224,11 +222,10 @@ class Connection:
     def _stage(self, step: Step) -> None:
         """Have the simulated crew do as the step says."""
         if self.simulated:
-            scene = Scene.of(step).encode()
-            self.link.request(scene)
+            staging.stage(self.link, step)
             if self.sensor and self.sensor.simulated:
                 with suppress(LinkDown):  # that matters only if it is read, which opens it again
-                    self.sensor.link.request(scene)
+                    staging.stage(self.sensor.link, step)
 
     def change_face(self) -> None:
         """Turn a motorised station to its other face, and aim at the same prism."""
@@ -243,8 +240,8 @@ def _measurand(name: str) -> Measurand:
         raise InputError(f"'{name}' cannot be measured.", mend=suggest(name, Measurand)) from None
 
 
-def _replayed(port: str, device: str) -> Trace:
-    trace = Trace.read(port.removeprefix(REPLAY))
+def _replayed(port: str, device: str) -> RecordedExchange:
+    trace = RecordedExchange.read(port.removeprefix(REPLAY))
     if trace.device != device:
         raise InputError(
             f"this is a trace of the device {trace.device}.",
@@ -264,9 +261,8 @@ def _sensor(
             "a weather sensor needs its protocol and its own port.",
             mend=f"Give --weather-device ({listing(SENSORS, 'or')}) and --weather-port.",
         )
-    if port == SIM and beside.startswith(SIM):  # it stands in the same air, on a sound cable
-        world = parse_qsl(beside.partition("?")[2], keep_blank_values=True)
-        port += "?" + urlencode([each for each in world if each[0] not in ("fault", "serial")])
+    if port == SIM and beside.startswith(SIM):
+        port = staging.port_beside(beside)
     return Connection(device, port, serial=serial)
 
 

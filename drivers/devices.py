@@ -6,21 +6,21 @@ from calib.errors import InputError, suggest
 from drivers.instrument import Device
 
 SENSORS = {
-    "wxt": "drivers.makers.weather.wxt:DEVICE",
-    "nmea": "drivers.makers.weather.nmea:DEVICE",
+    "wxt": "drivers.makers.weather.wxt_driver:DEVICE",
+    "nmea": "drivers.makers.weather.nmea_driver:DEVICE",
 }
 DEVICES = {
-    "geocom": "drivers.makers.leica.geocom:DEVICE",
-    "gsi": "drivers.makers.leica.gsi_station:DEVICE",
-    "topcon": "drivers.makers.topcon.station:DEVICE",
-    "sokkia": "drivers.makers.sokkia.station:DEVICE",
-    "geodimeter": "drivers.makers.trimble.geodimeter:DEVICE",
-    "geocom-level": "drivers.makers.leica.geocom_level:DEVICE",
-    "gsi-level": "drivers.makers.leica.gsi_level:DEVICE",
-    "dini": "drivers.makers.listening:DINI",
-    "disto": "drivers.makers.leica.disto:DEVICE",
-    "dimetix": "drivers.makers.dimetix.sensor:DEVICE",
-    "listen": "drivers.makers.listening:DEVICE",
+    "geocom": "drivers.makers.leica.geocom_driver:STATION",
+    "gsi": "drivers.makers.leica.online_driver:STATION",
+    "topcon": "drivers.makers.topcon.driver:DEVICE",
+    "sokkia": "drivers.makers.sokkia.set_driver:DEVICE",
+    "geodimeter": "drivers.makers.trimble.geodimeter_driver:DEVICE",
+    "geocom-level": "drivers.makers.leica.geocom_driver:LEVEL",
+    "gsi-level": "drivers.makers.leica.online_driver:LEVEL",
+    "dini": "drivers.makers.listening.driver:DINI",
+    "disto": "drivers.makers.leica.online_driver:DISTO",
+    "dimetix": "drivers.makers.dimetix.driver:DEVICE",
+    "listen": "drivers.makers.listening.driver:DEVICE",
     **SENSORS,
 }
 

@@ -1,15 +1,19 @@
 """What can go wrong between the laptop and the instrument."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from calib.errors import FieldcheckError
+from calib.errors import FieldcheckError, InputError
+
+_USABLE_UNITS = "Set it to metres, to degrees or gon, and to zenith angles."
 
 
 class DeviceError(FieldcheckError):
     """The instrument or its link failed."""
 
     raw: bytes | None = None  # what it sent, if anything
-    is_failure = True  # of a measurement, which a job must record
+    is_failure = True  # whether a job must record it as a measurement that failed
 
 
 class LinkDown(DeviceError):
@@ -43,7 +47,9 @@ class UnreadableReply(DeviceError):
 
     def __init__(self, raw: bytes, *, expected: str) -> None:
         shown = ascii(raw[:80])[1:] + "…" * (len(raw) > 80)
-        super().__init__(f"the instrument sent {shown}, which is not {expected}.", mend=_mend(raw))
+        super().__init__(
+            f"the instrument sent {shown}, which is not {expected}.", mend=_mend_for_garbage(raw)
+        )
         self.raw = raw
 
 
@@ -56,8 +62,29 @@ class InstrumentRefused(DeviceError):
         self.code = code
 
 
-def _mend(raw: bytes) -> str:
-    """Garbage has a look that tells its cause."""
+@contextmanager
+def as_reply(raw: bytes, expected: str) -> Iterator[None]:
+    """Blame the link, not a file, for a value that cannot be parsed within the block."""
+    try:
+        yield
+    except InputError:
+        raise UnreadableReply(raw, expected=expected) from None
+
+
+def unusable(raw: bytes | None, cause: str, mend: str) -> DeviceError:
+    """The error for a sound reply that holds no usable measurement."""
+    error = DeviceError(cause, mend=mend)
+    error.raw = raw
+    return error
+
+
+def wrong_units(raw: bytes, mend: str = _USABLE_UNITS) -> DeviceError:
+    """The error for a reply in units that it leaves in doubt, such as feet of either kind."""
+    return unusable(raw, "the instrument is set to units that its replies leave in doubt.", mend)
+
+
+def _mend_for_garbage(raw: bytes) -> str:
+    """Say what to check, going by the look of the bytes: an echo, parity, or a baud rate."""
 
     def is_text(data: bytes) -> bool:
         return len(re.findall(rb"[^ -~\r\n\x02\x03\x06]", data)) <= len(data) / 4

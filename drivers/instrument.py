@@ -4,27 +4,24 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar, TypeVar
 
 from calib.errors import InputError
 from calib.identity import Identity, Setting
-from calib.observation import Observation, Origin
+from calib.observation import Observation
 from calib.procedure import Measurand
 from drivers.errors import DeviceError
 from drivers.link.frames import Link, SerialSettings
-from drivers.sim.simulator import Dialect
 
 Value = TypeVar("Value")
 
 EDM_MODES = ("standard", "fast", "precise", "reflectorless")
-# In a stored raw frame, what follows this is a weather sensor's name, a blank, and its own frame.
-BESIDE = b"\x1e\x1e"
 
 
 class Instrument(ABC):
-    """A driver. Making one sends nothing."""
+    """A driver: the host's side of one protocol, spoken over a link. Making one sends nothing."""
 
     listens: ClassVar[bool] = False  # it takes what the instrument sends when its key is pressed
 
@@ -88,17 +85,17 @@ class Instrument(ABC):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Device:
-    """A protocol: its driver, its simulated counterpart, and its usual settings."""
+    """What `--device` names: a driver, its codec, and the serial settings that it usually needs."""
 
     name: str
     title: str
     measures: frozenset[Measurand]
     serial: SerialSettings
     driver: type[Instrument]
-    dialect: type[Dialect]
-    read: Callable[[bytes], Observation]  # the codec: one raw frame of its own
-    timeout: float = 15.0
+    decode: Callable[[bytes], Observation]  # reads one raw frame, live or from a job
+    timeout: float = 15.0  # seconds to wait for any one reply
     streams: bool = False  # it sends all the time, unasked
+    simulator: str | None = None  # its dialect as "module:class", which only a simulation imports
     protocol: str = ""  # named where several devices answer the same queries,
     models: re.Pattern[str] | None = None  # and told apart by the model that answers
 
@@ -106,15 +103,3 @@ class Device:
     def listens(self) -> bool:
         """Whether the crew measures by the instrument's own key."""
         return self.driver.listens
-
-    def decode(self, raw: bytes) -> Observation:
-        """Read a stored raw frame again, with the weather that was joined to it."""
-        from drivers.devices import SENSORS, device_named  # which imports this module
-
-        own, joined, beside = raw.rpartition(BESIDE)
-        name, _, frame = beside.partition(b" ")
-        if joined and (sensor := name.decode("latin-1")) in SENSORS:
-            weather = device_named(sensor).read(frame)
-            both = self.read(own).labelled(weather) if own else weather
-            return replace(both, origin=Origin(raw=raw))
-        return self.read(raw)

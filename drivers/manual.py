@@ -69,6 +69,11 @@ def typed(texts: Mapping[str, str], units: DisplayUnits) -> Observation:
     return replace(decode(json.dumps(frame).encode()), time=now())
 
 
+def is_typed(raw: bytes) -> bool:
+    """Whether a raw frame is that of a typed observation."""
+    return raw.startswith(b'{"typed"')
+
+
 def decode(raw: bytes) -> Observation:
     """Read the raw frame of a typed observation: the text as typed, and the units in force."""
     frame = json.loads(raw)

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,9 @@ from typing import Any
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import Choice, Count, Many, Text, option
-from drivers.files.values import Feet
+from calib.phrase import phrase
+from calib.units.definitions import FOOT, US_FOOT
+from calib.units.notation import MILLIMETRES
 
 SIZE_LIMIT = 256 * 2**20  # bytes; a day in the field is well under one megabyte
 WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
@@ -23,6 +25,7 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOTICEABLE_M = 1e-4
 _GUESSES = ("cp1252", "latin-1")  # the second takes the five bytes that the first leaves out
 _RUN_OF_RETURNS = re.compile(r"(?<!\r)\r+\n")
 # What a serial transfer, DOS or the joining of files leaves at the ends of lines.
@@ -103,6 +106,30 @@ def too_large(what: str, place: object) -> InputError:
         mend="Check that it is the right file, or split it by day or by job.",
         place=place,
     )
+
+
+class Feet:
+    """Converts feet of unstated kind, and keeps track of whether the kind would matter."""
+
+    def __init__(self, kind: str | None) -> None:
+        self._kind = kind
+        self._longest = 0.0
+
+    def __call__(self, feet: float) -> float:
+        self._longest = max(self._longest, abs(feet))
+        return feet * (US_FOOT if self._kind == "us" else FOOT)
+
+    def doubt(self) -> str | None:
+        """A warning, if the other foot would change a length noticeably."""
+        difference = self._longest * (US_FOOT - FOOT)
+        if self._kind or difference < _NOTICEABLE_M:
+            return None
+        return phrase(
+            "the file does not say which foot it uses, and the international foot is taken. "
+            "US survey feet would make lengths 2 ppm longer, here up to {difference}. "
+            "Settle it with --foot international or --foot us.",
+            difference=replace(MILLIMETRES, decimals=1).amount(difference),
+        )
 
 
 class Source:
@@ -200,7 +227,7 @@ class Source:
                 f"the file names no code page, and is read as {self._decoded[1]}. If '{name}' is "
                 "not what was typed, give --encoding, such as cp1250, cp1251 or cp1256."
             )
-        return [f"{self.name}: {doubt}" for doubt in doubts if doubt]
+        return [phrase("{file}: {doubt}", file=self.name, doubt=doubt) for doubt in doubts if doubt]
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calib.errors import InputError
-from calib.units.definitions import DMS, FOOT, US_FOOT, Dimension, find_unit, unit_named
+from calib.units.definitions import DMS, FOOT, Dimension, find_unit, unit_named
 from calib.units.parsing import parse_dms
 
 Convert = Callable[[float], float]
@@ -15,7 +15,6 @@ Convert = Callable[[float], float]
 DAMAGED = "The record is damaged: transfer it from the instrument again."
 _NUMBER = re.compile(r"[+-]?(?:\d{1,12}(?:\.\d*)?|\.\d+)", re.ASCII)
 _PLAIN_FEET = ("ft", "foot", "feet")
-_NOTICEABLE = 1e-4  # m
 _SETTING = re.compile(
     r"\b(temp|press|prism):\s*([+-]?\d{1,9}(?:\.\d+)?) ?(mmhg|inhg|hpa|mbar|mm|°?[cf]\b)?",
     re.IGNORECASE | re.ASCII,
@@ -34,29 +33,6 @@ class UnitNeeded(InputError):
 def international_feet(feet: float) -> float:
     """Feet in metres, where nobody can be asked which foot is meant."""
     return feet * FOOT
-
-
-class Feet:
-    """Converts feet of unstated kind, and keeps track of whether the kind would matter."""
-
-    def __init__(self, kind: str | None) -> None:
-        self._kind = kind
-        self._longest = 0.0
-
-    def __call__(self, feet: float) -> float:
-        self._longest = max(self._longest, abs(feet))
-        return feet * (US_FOOT if self._kind == "us" else FOOT)
-
-    def doubt(self) -> str | None:
-        """A warning, if the other foot would change a length noticeably."""
-        difference = self._longest * (US_FOOT - FOOT)
-        if self._kind or difference < _NOTICEABLE:
-            return None
-        return (
-            "the file does not say which foot it uses, and the international foot is taken. "
-            f"US survey feet would make lengths 2 ppm longer, here up to {difference * 1e3:.1f} "
-            "mm. Settle it with --foot international or --foot us."
-        )
 
 
 def converter(spelling: str, dimension: Dimension, feet: Convert = international_feet) -> Convert:

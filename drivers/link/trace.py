@@ -47,7 +47,7 @@ def _line(entry: Mapping[str, Any]) -> bytes:
 
 
 @dataclass(frozen=True, slots=True)
-class Trace:
+class RecordedExchange:
     """A trace that has been read: how it was made, and each event with its line and its bytes."""
 
     device: str
@@ -55,7 +55,7 @@ class Trace:
     events: list[tuple[int, Event, bytes]]
 
     @classmethod
-    def read(cls, path: str) -> "Trace":
+    def read(cls, path: str) -> "RecordedExchange":
         try:
             header, *lines = Path(path).read_bytes().split(b"\n")
         except OSError as error:

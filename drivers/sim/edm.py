@@ -2,9 +2,8 @@
 
 import math
 
-from drivers.sim.air import Air
 from drivers.sim.planted import Planter
-from drivers.sim.site import Site
+from drivers.sim.site import Site, SiteAir
 
 
 class Edm:
@@ -14,7 +13,7 @@ class Edm:
     step asks for raw distances.
     """
 
-    def __init__(self, planter: Planter, site: Site, air: Air) -> None:
+    def __init__(self, planter: Planter, site: Site, air: SiteAir) -> None:
         self._site = site
         self._air = air
         self._random = planter.stream("edm")

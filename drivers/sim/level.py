@@ -9,11 +9,11 @@ import math
 
 from drivers.sim.planted import Planter
 from drivers.sim.site import RADIUS, Site
-from drivers.sim.staffs import Staffs
 
 _ARCSEC = math.radians(1 / 3600)
 _INDEX_PER_KELVIN = -0.931e-6  # of air at 20 °C and 1013.25 hPa
 _RAY_STEPS = 200
+_CALIBRATED_AT = 25.0  # °C
 
 
 class Compensator:
@@ -33,7 +33,7 @@ class Compensator:
         return -forward + (1 + self.excess) * self._followed + self.cross * math.sin(right)
 
     def sinking(self, forward: float) -> float:
-        """The objective stands ahead of the point that the level leans about."""
+        """How far a lean lowers the objective, which stands ahead of the pivot."""
         return self.lever * math.sin(forward)
 
 
@@ -51,8 +51,34 @@ class Laser:
         return math.asin(math.sin(self.cone) / math.hypot(along, up)) - math.atan2(along, up)
 
 
+class Staffs:
+    """Levelling staffs of one make: alike in scale, each with its own foot and graduation.
+
+    `scale` is the correction at 25 °C. A staff with no name is perfect.
+    """
+
+    def __init__(self, planter: Planter) -> None:
+        self._planter = planter
+        self.scale = planter.plant("staffs.scale", -250e-6, 250e-6)
+        self.expansion = planter.plant("staffs.expansion", 10e-6)
+        self.graduation = planter.plant("staffs.graduation", 0.0001)
+
+    def zero(self, name: str) -> float:
+        """What the staff reads at its foot."""
+        return self._planter.plant(f"staffs.zero:{name}", -0.0003, 0.0003)
+
+    def shows(self, name: str | None, height: float) -> float:
+        """The graduation at a height above the foot."""
+        if name is None:
+            return height
+        warmth = self._planter.truth["air.temperature"] - _CALIBRATED_AT
+        metre = (1 + self.scale) * (1 + self.expansion * warmth)
+        line = self._planter.stream(f"staffs.line:{name}:{round(height * 1000)}")
+        return self.zero(name) + height / metre + line.gauss(0, self.graduation)
+
+
 class Level:
-    """`collimation` is positive where the sight rises.
+    """A level or a rotating laser. Its `collimation` is positive where the sight rises.
 
     Unless set by hand, the tripod does not settle, the level's own scale is true, and the air is
     as warm at 2.5 m as at 0.5 m (`warming` is the difference).
@@ -92,7 +118,7 @@ class Level:
         return reading, length + self._random.gauss(0, 0.005)
 
     def _height(self) -> float:
-        """Of the objective above the ground. The tripod settles with every reading."""
+        """The objective's height above the ground. The tripod settles with every reading."""
         scene = self._site.scene
         earlier = self._readings.get(scene.station.name, 0)
         self._readings[scene.station.name] = earlier + 1

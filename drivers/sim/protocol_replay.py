@@ -8,12 +8,12 @@ from serial import SerialException
 
 from calib.errors import InputError
 from drivers.errors import TraceEnded
-from drivers.link.trace import REPLAY, Event, RecordedTimeout, Trace
+from drivers.link.trace import REPLAY, Event, RecordedExchange, RecordedTimeout
 from drivers.sim.port import VirtualPort
 
 
-class Serial(VirtualPort):
-    """It keeps the order of events and not their times, so it is exact and takes no time."""
+class ReplayPort(VirtualPort):
+    """A port that keeps a trace's order and not its times, so it is exact and takes no time."""
 
     @property
     def _path(self) -> str:
@@ -21,7 +21,9 @@ class Serial(VirtualPort):
 
     @cached_property
     def _events(self) -> deque[tuple[int, Event, bytes]]:
-        return deque(each for each in Trace.read(self._path).events if each[1] != "dropped")
+        return deque(
+            each for each in RecordedExchange.read(self._path).events if each[1] != "dropped"
+        )
 
     def write(self, data: Any, /) -> int:
         line, event, recorded = self._next()
@@ -51,3 +53,6 @@ class Serial(VirtualPort):
             mend="Replay it with the command and the options that recorded it.",
             place=f"{self._path}:{line}",
         )
+
+
+Serial = ReplayPort  # pyserial looks for this name, in a module of this name

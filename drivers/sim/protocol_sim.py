@@ -1,9 +1,10 @@
-"""The pyserial port `sim://DEVICE?seed=N&edm.zero=0.002`, found by pyserial under this name."""
+"""The pyserial port `sim://DEVICE?seed=N&edm.zero=0.002`, with a simulator at its other end."""
 
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pkgutil import resolve_name
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 from weakref import WeakSet
@@ -12,13 +13,14 @@ from calib.errors import InputError
 from calib.options import Count
 from calib.units.parsing import parse_number
 from drivers.devices import device_named
+from drivers.instrument import Device
 from drivers.link.port import SerialSettings
 from drivers.sim.faults import Faults, Unplugged
 from drivers.sim.port import VirtualPort
-from drivers.sim.simulator import Simulator
+from drivers.sim.simulator import Dialect, Simulator
 from drivers.sim.world import World
 
-_ports: WeakSet["Serial"] = WeakSet()
+_ports: WeakSet["SimulatedPort"] = WeakSet()
 _pulled: list[str | None] = []
 
 
@@ -26,8 +28,18 @@ def simulator_of(
     device: str, seed: int, fixed: Mapping[str, str], faults: Iterable[str] = ()
 ) -> Simulator:
     """A simulated device. `fixed` sets planted errors by name, in SI."""
+    dialect: type[Dialect] = resolve_name(_dialect_of(device_named(device)))
     world = World(seed, {name: parse_number(text) for name, text in fixed.items()})
-    return Simulator(device_named(device).dialect(world), Faults(faults, seed))
+    return Simulator(dialect(world), Faults(faults, seed))
+
+
+def _dialect_of(device: Device) -> str:
+    if device.simulator is None:
+        raise InputError(
+            f"the device {device.name} has no simulator.",
+            mend="Connect the instrument itself, or replay a trace of it with replay://FILE.",
+        )
+    return device.simulator
 
 
 @contextmanager
@@ -46,7 +58,7 @@ def unplugged(device: str | None = None) -> Iterator[None]:
         _pulled.remove(device)
 
 
-class Serial(VirtualPort):
+class SimulatedPort(VirtualPort):
     """A port with a simulated instrument at its other end, which lives on while it is closed."""
 
     dead = False
@@ -103,3 +115,6 @@ class Serial(VirtualPort):
         if self._its_settings not in (None, ours):
             pieces = [self._simulator.faults.noise(len(piece)) for piece in pieces]
         self._pieces += pieces
+
+
+Serial = SimulatedPort  # pyserial looks for this name, in a module of this name

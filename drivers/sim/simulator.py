@@ -1,17 +1,18 @@
 """Bytes in, bytes out: a world behind one protocol, on a line that may be faulty."""
 
+import json
+import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
-from drivers.sim import crew
 from drivers.sim.faults import Fault, Faults, Unplugged
-from drivers.sim.scene import PREFIX, Scene
 from drivers.sim.world import World
+from drivers.staging import READ_THE_GRID, SCENE_PREFIX, Scene
 
 
-class Measured(bytes):
+class MeasuredReply(bytes):
     """A reply that carries a measurement."""
 
 
@@ -48,9 +49,21 @@ class Dialect(ABC):
 
     def spoil(self, fault: Fault, reply: bytes) -> bytes:
         """The reply of an instrument that fails in this way. With no words for it, it is silent."""
-        if not isinstance(reply, Measured):
+        if not isinstance(reply, MeasuredReply):
             return reply
         return self.INSTEAD.get(fault, self.INSTEAD.get(Fault.REFUSED, b""))
+
+
+def dddmmss(angle: float) -> str:
+    """An angle as seven digits: degrees, minutes and seconds run together."""
+    minutes, seconds = divmod(round(math.degrees(angle) * 3600) % (360 * 3600), 60)
+    return f"{minutes // 60:03d}{minutes % 60:02d}{seconds:02d}"
+
+
+def ddd_mmss(angle: float) -> str:
+    """An angle as degrees, a point, and then minutes and seconds run together."""
+    digits = dddmmss(angle)
+    return f"{int(digits[:3])}.{digits[3:]}"
 
 
 class Simulator:
@@ -71,8 +84,8 @@ class Simulator:
         pieces = []
         while request := self.dialect.REQUEST.match(self._pending):
             self._pending = self._pending[request.end() :]
-            if request[1] == crew.QUESTION:  # no fault of the cable reaches a crew's eyes
-                pieces.append(crew.answer(self.dialect.world))
+            if request[1] == READ_THE_GRID:  # no fault of the cable reaches a crew's eyes
+                pieces.append(self._read_the_grid())
             else:
                 pieces += self._carry(self._answer(request[1]))
         self._pending = self._pending[-4096:]
@@ -82,8 +95,14 @@ class Simulator:
         """Let a moment pass."""
         return self._carry(self.dialect.unasked())
 
+    def _read_the_grid(self) -> bytes:
+        """The plummet's mark on millimetre paper, read to a tenth and typed in by the crew."""
+        x, y = (f"{value * 1000:z.1f}mm" for value in self.dialect.world.theodolite.plummet())
+        frame = {"typed": {"x": x, "y": y}, "angle": "deg", "length": "m"}
+        return json.dumps(frame).encode() + b"\r\n"
+
     def _answer(self, request: bytes) -> bytes:
-        if request.startswith(PREFIX):
+        if request.startswith(SCENE_PREFIX):
             try:
                 self.dialect.world.stage(Scene.decode(request))
             except (ValueError, TypeError):
@@ -96,7 +115,7 @@ class Simulator:
             return []
         # An instrument answers in order, so a late reply comes just ahead of the next one.
         held, self._held = self._held, []
-        fault = self.faults.draw(measurement=isinstance(reply, Measured))
+        fault = self.faults.draw(measurement=isinstance(reply, MeasuredReply))
         return [piece for piece in held + self._strike(fault, reply) if piece]
 
     def _strike(self, fault: Fault | None, reply: bytes) -> list[bytes]:

@@ -1,11 +1,11 @@
-"""The ground and the air: true geometry on a sphere, with a circular ray."""
+"""The ground and the air: true geometry on a sphere, a circular ray, and the weather."""
 
 import math
 from dataclasses import dataclass
 
 from calib.procedure import Handling, Mark
 from drivers.sim.planted import Planter
-from drivers.sim.scene import Scene
+from drivers.staging import Scene
 
 RADIUS = 6_371_000.0
 
@@ -69,3 +69,36 @@ class Site:
         chord = math.hypot(across, up)
         lift = math.asin(self.refraction * across / (2 * RADIUS))  # tangent against chord
         return Ray(math.atan2(east, north), math.atan2(across, up) - lift, chord)
+
+
+class SiteAir:
+    """The weather. It follows from the seed, so a sensor on a second port has the same."""
+
+    def __init__(self, planter: Planter) -> None:
+        self.temperature = planter.plant("air.temperature", 5.0, 30.0)
+        self.pressure = planter.plant("air.pressure", 960.0, 1025.0)
+        self.humidity = planter.plant("air.humidity", 30.0, 85.0)
+        thermometer_std = planter.plant("air.thermometer_std", 0.0)  # between thermometers
+        drawn = planter.stream("thermometer").gauss(0.0, thermometer_std)
+        self.thermometer_error = planter.plant("air.thermometer_error", drawn)
+        self.barometer_error = planter.plant("air.barometer_error", 0.0)
+
+    def sensed(self) -> tuple[float, float, float]:
+        """What a weather sensor reads: °C, hPa and %."""
+        temperature = self.temperature + self.thermometer_error
+        return temperature, self.pressure + self.barometer_error, self.humidity
+
+    def group_index(self, wavelength: float) -> float:
+        """The speed of light in a vacuum over that of its modulation here: n − λ·dn/dλ."""
+        slope = (self._index(1.001 * wavelength) - self._index(0.999 * wavelength)) / 0.002
+        return self._index(wavelength) - slope
+
+    def _index(self, wavelength: float) -> float:
+        """Edlén's equation as Birch and Downs revised it, which no reduction here uses."""
+        waves, t, pascals = (1e-6 / wavelength) ** 2, self.temperature, 100 * self.pressure
+        standard = 1e-8 * (8342.54 + 2406147 / (130 - waves) + 15998 / (38.9 - waves))
+        density = pascals / 96095.43 * (1 + 1e-8 * (0.601 - 0.00972 * t) * pascals)
+        density /= 1 + 0.003661 * t
+        vapour = self.humidity / 100 * 611.2 * math.exp(17.62 * t / (243.12 + t))
+        damp = 1e-10 * vapour * (3.7345 - 0.0401 * waves) * 292.75 / (t + 273.15)
+        return 1 + standard * density - damp

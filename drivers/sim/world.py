@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 
 from calib.errors import InputError, suggest
-from drivers.sim.air import Air
 from drivers.sim.edm import Edm
 from drivers.sim.level import Level
 from drivers.sim.planted import Planter
-from drivers.sim.scene import Scene
-from drivers.sim.site import Site
+from drivers.sim.site import Site, SiteAir
 from drivers.sim.theodolite import Theodolite
+from drivers.staging import Scene
 
 
 class World:
@@ -19,7 +18,7 @@ class World:
         planter = Planter(seed, fixed or {})
         self.seed = seed
         self.site = Site(planter)
-        self.air = Air(planter)
+        self.air = SiteAir(planter)
         self.edm = Edm(planter, self.site, self.air)
         self.level = Level(planter, self.site)
         self.theodolite = Theodolite(planter, self.site)

@@ -32,7 +32,7 @@ def load_options(
             elif isinstance(each.kind, TextFile):
                 values[each.name] = Document(source.name, source.text)
             elif isinstance(each.kind, NetworkFile):
-                from drivers.files.networks.files import read_network_source
+                from drivers.files.networks.reader import read_network_source
 
                 values[each.name] = read_network_source(source)
     return parse_options(options, values), warnings

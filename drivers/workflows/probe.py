@@ -12,7 +12,7 @@ from drivers.devices import all_devices
 from drivers.errors import DeviceError, LinkDown, NoReply, UnreadableReply
 from drivers.instrument import Device
 from drivers.link.frames import Direction, Link, SerialSettings
-from drivers.makers import listening
+from drivers.makers.listening import driver as listening
 
 _WAIT_S = 0.4
 _OVERHEARD_S = 1.3  # a sensor that sends unasked does so every second
@@ -117,7 +117,7 @@ def _holds_a_record(heard: bytes) -> bool:
     """None of our queries is answered by a measurement, so the instrument's key sent it."""
     for line in heard.splitlines():
         with suppress(DeviceError):
-            return bool(listening.decode(line))
+            return bool(listening.DEVICE.decode(line))
     return False
 
 

@@ -19,6 +19,7 @@ from drivers import manual
 from drivers.devices import device_named
 from drivers.files.formats import read_source
 from drivers.source import ReadOptions, Source
+from drivers.weather import decode_stored
 
 # A plan or a crew may name an observation otherwise than its frame does.
 _NAMES = {"station", "target", "series", "set", "face", "sight", "staff"}
@@ -90,9 +91,9 @@ def _from_frame(context: JobRecord, entry: JobEntry[JobRecord], done: Reread) ->
     if entry.raw is None:
         return None
     try:
-        if entry.raw.startswith(b'{"typed"'):
+        if manual.is_typed(entry.raw):
             return manual.decode(entry.raw)
-        return device_named(cast(ConnectionRecord, context).device).decode(entry.raw)
+        return decode_stored(device_named(cast(ConnectionRecord, context).device), entry.raw)
     except _FAULTS as error:
         done.problems.append((entry.number, f"its raw frame cannot be read: {_cause(error)}"))
         return None

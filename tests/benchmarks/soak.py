@@ -20,17 +20,17 @@ from itertools import pairwise
 from pathlib import Path
 
 from calib.records.job.journal import Job, Kind
-from drivers.makers.leica.geocom_dialect import GeocomDialect
+from drivers.makers.leica.geocom_dialect import GeocomStationDialect
 from drivers.sim.faults import Faults
 from drivers.sim.server import serve_pty
-from drivers.sim.simulator import Measured, Simulator
+from drivers.sim.simulator import MeasuredReply, Simulator
 from drivers.sim.world import World
 from tests.support import FIELDCHECK, ROOT
 
 REPLIES_IN_A_MEASUREMENT = 4
 
 
-class Witness(GeocomDialect):
+class Witness(GeocomStationDialect):
     """Keeps each measurement as it left the instrument. Hz has 15 decimals, and names it."""
 
     def __init__(self, world):
@@ -39,7 +39,7 @@ class Witness(GeocomDialect):
 
     def respond(self, request):
         reply = super().respond(request)
-        if isinstance(reply, Measured):
+        if isinstance(reply, MeasuredReply):
             code, *values = reply.partition(b":")[2].split(b",")
             if code == b"0":
                 self.truth[tuple(map(float, values))] = len(self.truth)

@@ -13,8 +13,8 @@ from calib.spreadsheet import GUARDED_STARTS
 from calib.units.columns import Column
 from calib.units.definitions import DMS, Dimension, find_unit, symbols
 from calib.units.parsing import is_sexagesimal, latin_digits, parse_dms, parse_number, parse_time
-from drivers.files.tables.grid import Exact
-from drivers.files.tables.header import Binding
+from drivers.files.tables.column_names import Binding
+from drivers.files.tables.grid import ExactNumber
 from drivers.files.values import UnitNeeded, converter
 from drivers.source import Source
 
@@ -41,7 +41,7 @@ class DecimalMarks:
         seen, sure = set(), set()
         for cell in cells:
             mark = cell[max(cell.rfind(","), cell.rfind(".")) :][:1]
-            if mark in ".," and mark not in sure and not isinstance(cell, Exact):
+            if mark in ".," and mark not in sure and not isinstance(cell, ExactNumber):
                 seen.add(mark)
                 if not _EITHER.fullmatch(_number_and_unit(cell)[0]):
                     sure.add(mark)
@@ -81,7 +81,7 @@ def _number_and_unit(cell: str) -> tuple[str, str]:
     return (match[1], match[2]) if match else (text, "")
 
 
-class Measures:
+class MeasuredCellReader:
     """Reads the cells of one measured column, giving SI."""
 
     def __init__(
@@ -102,7 +102,7 @@ class Measures:
             self._convert = converter(self._spelling, dimension, source.feet)
 
     def __call__(self, cell: str) -> float | None:
-        plain = self._marks.plain_points or isinstance(cell, Exact)
+        plain = self._marks.plain_points or isinstance(cell, ExactNumber)
         if plain and self._convert and _PLAIN.fullmatch(cell):
             return self._bound.column.checked(self._convert(float(cell)))
         if cell.casefold() in _NOTHING:
@@ -150,7 +150,7 @@ def cell_reader(bound: Binding, source: Source, marks: DecimalMarks) -> Callable
     """The function that reads a column's filled cells. It gives None for a dash."""
     column = bound.column
     if column.notation:
-        return Measures(bound, column.notation.dimension, source, marks)
+        return MeasuredCellReader(bound, column.notation.dimension, source, marks)
     if column.holds == "text":
         return _label
     if column.holds == "time":

@@ -9,8 +9,8 @@ from calib.observation import Observation, Origin
 from calib.phrase import listing
 from calib.units.columns import OBSERVATION_COLUMNS, SIMULATED_COLUMN, Column, Row
 from drivers.files.tables.cells import DecimalMarks, cell_reader
-from drivers.files.tables.header import Binding, Side, key_of
-from drivers.files.tables.table import Table
+from drivers.files.tables.column_names import Binding, Side, key_of
+from drivers.files.tables.table import FileTable
 from drivers.files.values import UnitNeeded
 from drivers.source import Dataset, Source
 
@@ -24,7 +24,7 @@ class _RowReader:
 
     def __init__(self, source: Source, columns: Sequence[Column]) -> None:
         self._source = source
-        self.table = table = Table(source, columns)
+        self.table = table = FileTable(source, columns)
         self.warnings = list(table.warnings)
         bound = [(index, each) for index, each in enumerate(table.bindings) if each]
         measured = [index for index, each in bound if each.column.notation]

@@ -9,8 +9,8 @@ from calib.observation import Origin
 from calib.phrase import listing
 from calib.units.columns import Column
 from calib.units.definitions import Dimension, find_unit
-from drivers.files.tables.grid import Grid, Record
-from drivers.files.tables.layout import HeaderReader
+from drivers.files.tables.grid import CellGrid, NumberedRow
+from drivers.files.tables.header_row import HeaderReader
 from drivers.files.tables.text import text_grid
 from drivers.source import Source
 
@@ -19,7 +19,7 @@ _COMMENTS = ("#", "```")
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 
 
-class Table:
+class FileTable:
     """A table's bound columns and its rows. Titles, remarks and sums are left out."""
 
     def __init__(self, source: Source, columns: Sequence[Column]) -> None:
@@ -31,12 +31,12 @@ class Table:
         self._rows_of_units = 0
         self._join_header_rows(titles, reader)
         try:
-            layout = reader.layout(self.headers)
+            header = reader.bind(self.headers)
         except InputError as error:
             error.locate(self.origin)
             raise
-        self.bindings = layout.bindings
-        self.warnings = [f"{self.origin}: {warning}" for warning in layout.warnings]
+        self.bindings = header.bindings
+        self.warnings = [f"{self.origin}: {warning}" for warning in header.warnings]
         self.warnings += self.grid.warnings
         if numeric := [line for line, cells in titles if any(map(_NUMBER.fullmatch, cells))]:
             self.warnings.append(
@@ -48,7 +48,7 @@ class Table:
             if each and each.column.holds == "text"
         ]
 
-    def _join_header_rows(self, titles: Sequence[Record], reader: HeaderReader) -> None:
+    def _join_header_rows(self, titles: Sequence[NumberedRow], reader: HeaderReader) -> None:
         """Take in a row of groups above (Face I, Face II) and a row of units below."""
         if titles:
             grouped, group = [], ""
@@ -66,7 +66,7 @@ class Table:
             pairs = zip_longest(self.headers, units, fillvalue="")
             self.headers = [f"{header} [{unit}]" if unit else header for header, unit in pairs]
 
-    def rows(self, left_out: list[int] | None = None) -> Iterator[Record]:
+    def rows(self, left_out: list[int] | None = None) -> Iterator[NumberedRow]:
         """The rows of data. The lines of sums and of stray remarks go to `left_out`."""
         for line, cells in islice(self.grid.body(), self._rows_of_units, None):
             if cells == self._header_row or cells[0].startswith("# "):
@@ -88,7 +88,7 @@ def _is_unit(text: str) -> bool:
     return not text.isdigit() and any(find_unit(text, dimension) for dimension in Dimension)
 
 
-def _grid_of(source: Source, reader: HeaderReader) -> Grid:
+def _grid_of(source: Source, reader: HeaderReader) -> CellGrid:
     if source.is_workbook:
         from drivers.files.tables.workbook import workbook_grid
 

@@ -13,7 +13,7 @@ from itertools import islice
 
 from calib.errors import InputError
 from calib.observation import Origin
-from drivers.files.tables.grid import MOST_TITLES, Grid, Record, Score, best_header
+from drivers.files.tables.grid import MOST_TITLES, CellGrid, NumberedRow, Score, best_header
 from drivers.source import Source
 
 _SEPARATORS = ",;\t|،؛"
@@ -28,7 +28,7 @@ _WORD = re.compile(r'"[^"]*"(?!\S)|\S+(?: [\[(][^\[(\])]*[\])])?')
 _Span = tuple[int, int]
 
 
-def text_grid(source: Source, score: Score) -> Grid:
+def text_grid(source: Source, score: Score) -> CellGrid:
     """The file cut in the way that gives the best header."""
     declared = _DECLARED.match(source.head)
     present = [each for each in _SEPARATORS if each in source.head]
@@ -37,20 +37,20 @@ def text_grid(source: Source, score: Score) -> Grid:
         records = partial(_separated, source, separator)
         index, best = best_header(_until_a_fault(records()), score)
         if len(next(islice(_until_a_fault(records()), index, None), (0, []))[1]) > 1:
-            grids.append(Grid("csv", records, index, best, separator))
+            grids.append(CellGrid("csv", records, index, best, separator))
     for pattern in (_PHRASE, _WORD):
         cut = ((number, _cells(line, pattern)) for number, line in _aligned_lines(source))
         index, best = best_header(cut, score)
-        grids.append(Grid("csv", partial(_aligned, source, pattern, index), index, best, " "))
+        grids.append(CellGrid("csv", partial(_aligned, source, pattern, index), index, best, " "))
     return max(grids, key=lambda grid: grid.score)
 
 
-def _until_a_fault(records: Iterator[Record]) -> Iterator[Record]:
+def _until_a_fault(records: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
     with suppress(InputError):  # it is reported when the rows are read, if this separator wins
         yield from islice(records, MOST_TITLES + 1)
 
 
-def _separated(source: Source, separator: str) -> Iterator[Record]:
+def _separated(source: Source, separator: str) -> Iterator[NumberedRow]:
     lines = (match[0] for match in _LINE.finditer(source.text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
     number, width = 1, 2
@@ -97,7 +97,7 @@ def _cells(line: str, pattern: re.Pattern[str]) -> list[str]:
     return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]
 
 
-def _aligned(source: Source, pattern: re.Pattern[str], header: int) -> Iterator[Record]:
+def _aligned(source: Source, pattern: re.Pattern[str], header: int) -> Iterator[NumberedRow]:
     columns: list[_Span] = []
     for index, (number, line) in enumerate(_aligned_lines(source)):
         if index == header:

@@ -13,7 +13,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from calib.errors import InputError, suggest
 from calib.phrase import listing
-from drivers.files.tables.grid import Exact, Grid, Record, Score, best_header
+from drivers.files.tables.grid import CellGrid, ExactNumber, NumberedRow, Score, best_header
 from drivers.source import SIZE_LIMIT, Source, too_large
 
 # A sheet is loaded as one block that reaches to its farthest cell, however few are filled.
@@ -27,7 +27,7 @@ _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)\
 _REPEATED = re.compile(rb"""-repeated=["'](\d{1,12})""")
 
 
-def workbook_grid(source: Source, score: Score) -> Grid:
+def workbook_grid(source: Source, score: Score) -> CellGrid:
     """The sheet that was asked for, or the only one that holds a table."""
     kind, warnings = _inspected(source) if source.start(2) == b"PK" else ("xls", [])
     with _damage_reported(source):
@@ -35,7 +35,7 @@ def workbook_grid(source: Source, score: Score) -> Grid:
         grids = {}
         for name in _sheet_names(book, source):
             records = partial(_records, book.get_sheet_by_name(name))
-            grids[name] = Grid(kind, records, *best_header(records(), score), warnings=warnings)
+            grids[name] = CellGrid(kind, records, *best_header(records(), score), warnings=warnings)
     if not grids:
         raise InputError("this workbook shows no sheet.", mend="Add one.", place=source.name)
     best = max(grids.values(), key=lambda grid: grid.score)
@@ -65,7 +65,7 @@ def _sheet_names(book: CalamineWorkbook, source: Source) -> list[str]:
     return [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
 
 
-def _records(sheet: CalamineSheet) -> Iterator[Record]:
+def _records(sheet: CalamineSheet) -> Iterator[NumberedRow]:
     if sheet.start is None:
         return
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -77,7 +77,7 @@ def _records(sheet: CalamineSheet) -> Iterator[Record]:
 def _text(value: object) -> str:
     if isinstance(value, float):
         # The 15 digits that a spreadsheet shows, so that packed 12.3 is not 12.299999.
-        return Exact(f"{Decimal(f'{value:.15g}'):f}")
+        return ExactNumber(f"{Decimal(f'{value:.15g}'):f}")
     if isinstance(value, timedelta):  # degrees, minutes and seconds typed as [h]:mm:ss
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         sign = "-" if value < timedelta(0) else ""

@@ -11,7 +11,7 @@ from calib.spreadsheet import guarded
 from calib.units.columns import OBSERVATION_COLUMNS, SIMULATED_COLUMN, Column
 from calib.units.definitions import DMS, Dimension, Unit, unit_named
 from calib.units.notation import DIRECTION, DisplayUnits
-from drivers.files.tables.header import Vocabulary
+from drivers.files.tables.column_names import ColumnNames
 
 _BATCH = 2000  # rows at a time: few enough to stay in the processor's cache
 _FINE_DMS = replace(DIRECTION, decimals=7)
@@ -88,10 +88,10 @@ def _numbers(values: set[float], unit: Unit) -> dict[Any, str]:
 
 def template(headers: Sequence[str], angle: str | None, length: str | None) -> str:
     """The header row of a check's table, with directions and lengths in the user's units."""
-    vocabulary, wanted = Vocabulary(OBSERVATION_COLUMNS), {"dms": angle, "m": length}
+    names, wanted = ColumnNames(OBSERVATION_COLUMNS), {"dms": angle, "m": length}
     row = []
     for header in headers:
-        bound = vocabulary.bind(header)
+        bound = names.bind(header)
         notation = bound.column.notation if bound and bound.unit else None
         unit = wanted.get(notation.symbol) if notation else None
         row.append(f"{header.rpartition('_')[0]}_{unit}" if unit else header)

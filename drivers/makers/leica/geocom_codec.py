@@ -153,8 +153,9 @@ def decode_reply(line: bytes) -> Reply:
 
 
 def decode_measurement(raw: bytes) -> Observation:
-    """The replies that make one observation, a line each, told apart by their number of values.
+    """Read the replies that make a total station's observation, a line each.
 
+    They are told apart by their number of values.
     The first has Hz and V: alone (2), with the slope distance (3) or with the tilt (9). Others have
     the tilt (9), the ppm and prism constant (2), or the prism constant alone (1).
     """
@@ -176,3 +177,18 @@ def decode_measurement(raw: bytes) -> Observation:
         if reply.code:
             fields["note"] = DOUBTS[reply.code]
     return Observation(**fields, origin=Origin(raw=raw))
+
+
+def decode_staff(raw: bytes) -> Observation:
+    """Read a level's reply with its reading and sight length, and any with its curvature switch."""
+    staff, *switch = (decode_reply(line).accepted() for line in raw.split(b"\r\n"))
+    reading, distance, *_ = staff.numbers(max(len(staff.values), 2))
+    if distance <= 0:
+        raise UnreadableReply(raw, expected="a staff reading with its sight length")
+    return Observation(
+        reading=reading,
+        distance=distance,
+        curvature_applied=bool(switch[0].numbers(1)[0]) if switch else None,
+        note=DOUBTS.get(staff.code),
+        origin=Origin(raw=raw),
+    )

@@ -10,11 +10,11 @@ from drivers.link.checksums import crc16
 from drivers.makers.leica import geocom_codec as codec
 from drivers.makers.leica.geocom_codec import Rpc
 from drivers.sim.faults import Fault
-from drivers.sim.simulator import Dialect, Measured
+from drivers.sim.simulator import Dialect, MeasuredReply
 from drivers.sim.world import World
 
 _REQUEST = re.compile(rb"(%R1Q,(\d{1,5})(?:,(\d{1,5}))?)(?:,(\d{1,5}))?(:.*)")
-_INVALID_PARAMETER = 2
+_INVALID_PARAMETER, _STAFF_UNREAD = 2, 12035
 _PRECISION, _GEOCOM_VERSION = 108, 110  # other clients ask these on connecting
 _MEASUREMENTS = {Rpc.GET_ANGLES, Rpc.GET_ANGLES_AND_TILT, Rpc.GET_MEASUREMENT, Rpc.GET_STAFF}
 _ON_EVERY_MODEL = {Rpc.NULL, Rpc.INSTRUMENT_NAME, Rpc.SERIAL_NUMBER, Rpc.DO_MEASURE, Rpc.READ_STAFF}
@@ -63,13 +63,17 @@ class GeocomServer(Dialect):
         answer = "0" if self._rpc == Rpc.NULL else self.perform(self._rpc, parameters)
         if answer is None:
             return self._reply("0", codec.UNKNOWN_RPC)
-        return Measured(self._reply(answer)) if self._rpc in _MEASUREMENTS else self._reply(answer)
+        return (
+            MeasuredReply(self._reply(answer))
+            if self._rpc in _MEASUREMENTS
+            else self._reply(answer)
+        )
 
     def _reply(self, body: str, link_code: int = 0) -> bytes:
         return codec.frame(f"%R1P,{link_code},{self._transaction}", body, checksum=self._checksum)
 
     def spoil(self, fault: Fault, reply: bytes) -> bytes:
-        if not isinstance(reply, Measured):
+        if not isinstance(reply, MeasuredReply):
             lacks = fault is Fault.MISSING and self._rpc not in _ON_EVERY_MODEL
             return self._reply("0", codec.UNKNOWN_RPC) if lacks else reply
         if fault is Fault.MISSING:
@@ -80,7 +84,7 @@ class GeocomServer(Dialect):
         return self._reply("0" if fault is Fault.EMPTY else str(self.CODES[fault]))
 
 
-class GeocomDialect(GeocomServer):
+class GeocomStationDialect(GeocomServer):
     """A motorised total station. A distance is measured by one call and fetched by another."""
 
     MODEL = 'TS16 1\\" R500'
@@ -141,3 +145,26 @@ class GeocomDialect(GeocomServer):
 
     def _angles(self) -> str:
         return "{:.15f},{:.15f}".format(*self.world.theodolite.angles())
+
+
+class GeocomLevelDialect(GeocomServer):
+    """A simulated LS level."""
+
+    MODEL = "LS15"
+    CODES: ClassVar = {Fault.STALE: _STAFF_UNREAD, Fault.REFUSED: _STAFF_UNREAD}
+
+    def perform(self, rpc: int, parameters: list[float]) -> str | None:
+        level = self.world.level
+        if rpc == Rpc.GET_STAFF:
+            reading, length = level.read()
+            return (
+                f"0,{reading:.5f},{length:.3f},0,0,0,0,0,0"
+                if 0 < reading < 5
+                else str(_STAFF_UNREAD)
+            )
+        answers: dict[int, str] = {
+            Rpc.READ_STAFF: "0",
+            Rpc.STAFF_INVERTED: "0,0",
+            Rpc.CURVATURE: f"0,{level.corrects_curvature:d}",
+        }
+        return answers.get(rpc)

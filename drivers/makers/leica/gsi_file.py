@@ -5,7 +5,7 @@ import re
 from calib.errors import InputError
 from drivers.files.fieldbook import FieldBook, Fields, is_measurement, not_understood
 from drivers.files.values import measure
-from drivers.makers.leica.gsi import Decoder, Word, split_words
+from drivers.makers.leica.gsi_codec import GsiDecoder, Word, split_words
 from drivers.source import Source
 
 _STATION_CODES = ("2", "21")  # the codes under which field programs record a set-up
@@ -25,7 +25,7 @@ class GsiBook(FieldBook):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self._decoder = Decoder(source.feet)
+        self._decoder = GsiDecoder(source.feet)
 
     def take(self, record: str) -> None:
         block = record.lstrip()

@@ -9,7 +9,7 @@ from calib.observation import Observation
 from calib.phrase import listing
 from calib.units.definitions import GON
 from drivers.files.fieldbook import is_measurement
-from drivers.makers.leica.gsi import ANGLES, DISTANCES, LENGTHS, write_word
+from drivers.makers.leica.gsi_codec import ANGLES, DISTANCES, LENGTHS, write_word
 
 _WIDTH = 16
 _READINGS = {None: (330, 330), "back": (331, 335), "fore": (332, 336), "intermediate": (333, 333)}

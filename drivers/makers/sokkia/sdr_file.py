@@ -1,7 +1,7 @@
 """SDR33 and SDR2x files, from Sokkia and from the many makers who write that format."""
 
 from drivers.files.fieldbook import FieldBook
-from drivers.makers.sokkia.sdr import Decoder
+from drivers.makers.sokkia.sdr_codec import SdrDecoder
 from drivers.source import Source
 
 # If one of these records is damaged, what the one before it said must not stand.
@@ -15,7 +15,7 @@ class SdrBook(FieldBook):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self._decoder = Decoder(self.units)
+        self._decoder = SdrDecoder(self.units)
 
     def take(self, record: str) -> None:
         self.standing |= dict.fromkeys(_REPLACES.get(record[:2], ()))

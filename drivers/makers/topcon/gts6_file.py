@@ -12,8 +12,7 @@ from itertools import accumulate
 from calib.errors import InputError
 from drivers.files.fieldbook import FieldBook, not_understood
 from drivers.files.values import DAMAGED
-from drivers.makers.topcon.codec import is_sealed
-from drivers.makers.topcon.frame import LENGTH_UNITS, fields_of
+from drivers.makers.topcon.codec import LENGTH_UNITS, fields_of, is_sealed
 from drivers.source import Source
 
 _BLOCK = re.compile(r"(.{128})(\d)(\d{3})", re.ASCII)  # text, counter, check digits

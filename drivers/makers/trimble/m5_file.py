@@ -1,7 +1,7 @@
 """M5 files, from DiNi levels and from Elta, 3300 and M3 total stations."""
 
 from drivers.files.fieldbook import FieldBook, Fields, is_measurement, not_understood
-from drivers.makers.trimble.m5 import Record, fields_of, split_record
+from drivers.makers.trimble.m5_codec import M5Record, fields_of, split_record
 from drivers.source import Source
 
 _HEIGHTS = {"ih": "instrument_height", "th": "target_height"}
@@ -43,7 +43,7 @@ class M5Book(FieldBook):
         elif not self._take_other(parts, fields) and not settings:
             raise not_understood(record.split("|", 3)[3])
 
-    def _take_other(self, parts: Record, fields: Fields) -> bool:
+    def _take_other(self, parts: M5Record, fields: Fields) -> bool:
         if parts.values.keys() & _SUMMARIES or "set_aside" in fields:
             return True
         if "z" in fields:

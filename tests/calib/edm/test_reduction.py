@@ -8,8 +8,8 @@ from calib import InputError, Observation
 from calib.edm import geometry
 from calib.procedure import Mark
 from drivers import check_file
-from drivers.sim.scene import Scene
 from drivers.sim.world import World
+from drivers.staging import Scene
 from tests.calib.edm.made_up import BASELINE, lines, table, warns
 
 HOT = {"temperature": 32.0, "pressure": 1000.0, "humidity": 40.0}

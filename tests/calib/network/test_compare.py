@@ -7,7 +7,7 @@ import pytest
 
 from calib.errors import InputError, LayoutError
 from calib.network.api import adjust_network, compare_networks
-from drivers.files.networks.files import read_network
+from drivers.files.networks.reader import read_network
 from tests.calib.network.oracle import independent
 from tests.calib.network.survey import (
     MM,

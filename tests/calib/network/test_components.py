@@ -5,7 +5,7 @@ import pytest
 
 from calib.errors import InputError, LayoutError
 from calib.network.api import adjust_network
-from drivers.files.networks.files import read_network
+from drivers.files.networks.reader import read_network
 from tests.calib.network.survey import MM, PILLARS, all_sights, by_id, grid, survey
 from tests.support import ARCSEC, FIXTURES, assert_recovers
 

@@ -9,7 +9,7 @@ from calib.network.aims import noncentrality, taylor_karman
 from calib.network.api import compare_networks, design_network
 from calib.network.model import Kind, Measurement, Network
 from calib.result import Verdict
-from drivers.files.networks.files import read_network
+from drivers.files.networks.reader import read_network
 from tests.calib.network.survey import (
     MM,
     PILLARS,

@@ -9,8 +9,7 @@ from calib.procedure import Measurand
 from drivers import InstrumentRefused, NoReply, UnreadableReply
 from drivers.link.checksums import crc16
 from drivers.makers.leica import geocom_codec as codec
-from drivers.makers.leica.geocom import Geocom
-from drivers.makers.leica.geocom_level import GeocomLevel
+from drivers.makers.leica.geocom_driver import GeocomLevel, GeocomStation
 from tests.support import transcript
 
 ANGLES, DISTANCE, TILT = ({Measurand(each)} for each in ("angles", "distance", "tilt"))
@@ -42,7 +41,7 @@ def test_a_small_angle_is_sent_without_an_exponent():
 
 def test_a_distance_comes_with_the_corrections_in_it():
     with transcript(*distance("0,0.5,4.7,123.4567")) as link:
-        seen = Geocom(link).measure(DISTANCE)
+        seen = GeocomStation(link).measure(DISTANCE)
     assert (seen.hz, seen.v, seen.face, seen.slope_distance) == (0.5, 4.7, 2, 123.4567)
     assert (seen.ppm, seen.prism_constant) == (12.5e-6, -0.0344)
     assert codec.decode_measurement(seen.origin.raw) == seen
@@ -50,13 +49,13 @@ def test_a_distance_comes_with_the_corrections_in_it():
 
 def test_a_model_without_the_ppm_call_gives_its_prism_constant():
     with transcript(*distance("0,0.5,1.5,9.9", [("2126", None), ("2023", "0,0.0175")])) as link:
-        seen = Geocom(link).measure(DISTANCE)
+        seen = GeocomStation(link).measure(DISTANCE)
     assert (seen.ppm, seen.prism_constant) == (None, 0.0175)
 
 
 def test_the_tilt_is_measured_anew():
     with transcript(*calls(("2003:0", "0,0.5,1.5,5e-6,77,0.00002,-0.00003,2e-6,78,0"))) as link:
-        seen = Geocom(link).measure(TILT)
+        seen = GeocomStation(link).measure(TILT)
     assert (seen.hz, seen.tilt_cross, seen.tilt_length) == (0.5, 2e-5, -3e-5)
 
 
@@ -76,18 +75,18 @@ def test_the_tilt_is_measured_anew():
 )
 def test_a_failure_makes_no_number(reply, error, words):
     with transcript(*distance(reply)) as link, pytest.raises(error, match=words):
-        Geocom(link).measure(DISTANCE)
+        GeocomStation(link).measure(DISTANCE)
 
 
 def test_a_doubtful_value_is_flagged():
     with transcript(*distance("1284,0.5,1.5,99.9")) as link:
-        assert "1284" in Geocom(link).measure(DISTANCE).note
+        assert "1284" in GeocomStation(link).measure(DISTANCE).note
 
 
 def test_events_and_late_replies_are_passed_over_and_a_lost_percent_sign_is_not_missed():
     replies = b"%N1,0,255,,0%T0,0,0,:%R1P,0,1:0\r\n%R1P,0,9:0,3,3\r\nR1P,0,1:0,0.25,1.5\r\n"
     with transcript((b"\n%R1Q,2107,1:1\r\n", replies)) as link:
-        assert Geocom(link).measure(ANGLES).hz == 0.25
+        assert GeocomStation(link).measure(ANGLES).hz == 0.25
 
 
 @pytest.mark.parametrize(
@@ -96,13 +95,13 @@ def test_events_and_late_replies_are_passed_over_and_a_lost_percent_sign_is_not_
 )
 def test_silence_and_the_wrong_interface_mode_are_explained(reply, error, words):
     with transcript((b"\n%R1Q,0,1:\r\n", reply)) as link, pytest.raises(error, match=words):
-        Geocom(link).identify()
+        GeocomStation(link).identify()
 
 
 def test_a_checksummed_link_takes_no_values_without_one():
     request = codec.encode_request(2107, 1, 1, checksum=True)
     with transcript((request, b"%R1P,0,1:0,0.25,1.5\r\n")) as link:
-        station = Geocom(link)
+        station = GeocomStation(link)
         station.checksums = True
         with pytest.raises(UnreadableReply, match="checksum"):
             station.measure(ANGLES)
@@ -122,7 +121,7 @@ def test_an_old_model_without_checksums_is_identified():
         request = codec.encode_request(0, number, checksum=True)
         exchanges[number - 1] = (request, b"%%R1P,3110,%d:0\r\n" % number)
     with transcript(*exchanges) as link:
-        station = Geocom(link)
+        station = GeocomStation(link)
         assert station.identify() == Identity('TCA1800 1", A', "3216936", "", motorised=True)
     assert (station.checksums, station.is_tps1000) == (False, True)
 
@@ -140,7 +139,7 @@ def test_settings_changed_for_aiming_are_put_back():
             ("2020:3", "0"),
         )
     ) as link:
-        station = Geocom(link)
+        station = GeocomStation(link)
         station.features = codec.HAS_ATR
         station.use_edm_mode("precise")
         with pytest.raises(InstrumentRefused, match="no prism"):

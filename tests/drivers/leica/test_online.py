@@ -7,9 +7,7 @@ import pytest
 from calib.identity import Identity
 from calib.procedure import Measurand
 from drivers import InstrumentRefused, NoReply, UnreadableReply
-from drivers.makers.leica.disto import Disto
-from drivers.makers.leica.gsi_level import GsiLevel
-from drivers.makers.leica.gsi_station import GsiStation
+from drivers.makers.leica.online_driver import Disto, GsiLevel, GsiStation
 from tests.support import transcript
 
 DISTANCE, STAFF = {Measurand.DISTANCE}, {Measurand.STAFF}

@@ -14,6 +14,7 @@ from drivers.devices import DEVICES, device_named
 from drivers.link.frames import Link
 from drivers.link.trace import RecordedTimeout
 from drivers.sim.protocol_sim import simulator_of
+from drivers.weather import decode_stored
 
 JUNK = st.binary(max_size=12) | st.sampled_from(
     [b"", b"\r\n", b",", b"-", b".", b"0", b"9" * 30, b"e999", b"\x03", b">", b"|", b" ", b"\xb2"]
@@ -78,7 +79,7 @@ def test_codecs_drivers_and_simulators_take_any_bytes_in_any_pieces(name, edits,
     sent, received, raw = conversation(name)
     for frame in (noise, edited(raw, edits)):
         with suppress(DeviceError):
-            assert_storable(device.decode(frame))
+            assert_storable(decode_stored(device, frame))
     for data, cut in (
         (noise, sizes),
         (edited(received, edits), [1]),

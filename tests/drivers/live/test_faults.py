@@ -12,6 +12,7 @@ from drivers.errors import Interrupted
 from drivers.sim.faults import Fault
 from drivers.sim.protocol_sim import unplugged
 from drivers.sim.world import World
+from drivers.weather import decode_stored
 
 CHECKSUMMED = {"geocom", "geocom-level", "topcon", "sokkia", *SENSORS}
 HARMLESS = {Fault.SIGN_ON, Fault.NOISE, Fault.SPLIT, Fault.REPEAT}
@@ -51,7 +52,7 @@ def survey(device, query, count):
                 assert seen.pressure == pytest.approx(World().air.pressure, abs=0.051)
             else:
                 assert (seen.slope_distance or seen.distance) == pytest.approx(length, abs=0.03)
-            again = connection.device.decode(seen.origin.raw)
+            again = decode_stored(connection.device, seen.origin.raw)
             assert replace(again, target=None).values().items() <= seen.values().items()
     return failed
 

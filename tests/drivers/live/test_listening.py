@@ -7,7 +7,7 @@ import pytest
 
 from drivers import DeviceError, UnreadableReply
 from drivers.errors import NothingRecorded
-from drivers.makers.listening import DEVICE, Listener
+from drivers.makers.listening.driver import DEVICE, Listener
 from tests.support import transcript
 
 DINI = (

@@ -7,12 +7,12 @@ import pytest
 from calib.identity import Identity
 from calib.procedure import Measurand
 from drivers import DeviceError, InstrumentRefused, NoReply, UnreadableReply
-from drivers.makers.dimetix.sensor import Dimetix
-from drivers.makers.sokkia import codec as sokkia
-from drivers.makers.sokkia.station import Sokkia
+from drivers.makers.dimetix.driver import Dimetix
+from drivers.makers.sokkia import set_codec as sokkia
+from drivers.makers.sokkia.set_driver import Sokkia
 from drivers.makers.topcon import codec as topcon
-from drivers.makers.topcon.station import Topcon
-from drivers.makers.trimble.geodimeter import Geodimeter
+from drivers.makers.topcon.driver import Topcon
+from drivers.makers.trimble.geodimeter_driver import Geodimeter
 from tests.support import transcript
 
 ANGLES, DISTANCE = {Measurand.ANGLES}, {Measurand.DISTANCE}

@@ -9,8 +9,11 @@ from calib.clock import now
 from calib.errors import InputError
 from calib.procedure import Mark, Measurand, Step
 from drivers import DeviceError, InstrumentRefused, LinkDown, UnreadableReply, connect
-from drivers.makers.weather import nmea, wxt
+from drivers.makers.weather import nmea_codec as nmea
+from drivers.makers.weather import wxt_codec as wxt
+from drivers.makers.weather.wxt_driver import Wxt
 from drivers.sim.protocol_sim import unplugged
+from drivers.weather import decode_stored
 from tests.support import transcript
 
 AIR = "sim://?air.temperature=21.5&air.pressure=987.6&air.humidity=44"
@@ -29,7 +32,7 @@ def air(seen):
 def test_a_wxt_is_polled_with_its_checksum():
     reply = b"0R1,Dm=283D\r\n0r2,Ta=22.7C,Ua=55.5P,Pa=1004.7H@Fn\r\n"
     with transcript((b"0r2Gje\r\n", reply)) as link:
-        assert air(wxt.Wxt(link).measure({Measurand.WEATHER})) == (22.7, 1004.7, 55.5)
+        assert air(Wxt(link).measure({Measurand.WEATHER})) == (22.7, 1004.7, 55.5)
 
 
 def test_a_wxt_in_other_units_and_without_humidity():
@@ -73,7 +76,7 @@ def test_each_distance_gets_the_weather_and_can_be_read_again(sensor):
         seen = meter.measure()
         assert meter.describe()["weather"]["device"] == sensor
     assert air(seen) == (21.5, 987.6, 44)
-    assert meter.device.decode(seen.origin.raw) == replace(seen, time=None)
+    assert decode_stored(meter.device, seen.origin.raw) == replace(seen, time=None)
 
 
 def test_a_simulated_crew_reads_its_own_sensor_only_when_a_step_asks():
@@ -88,9 +91,7 @@ def test_weather_stands_for_two_minutes_and_a_distance_outlives_the_sensor(monke
         meter.measure()
         with unplugged("wxt"):
             assert meter.measure().temperature == 21.5
-            monkeypatch.setattr(
-                "drivers.makers.weather.joining.now", lambda: now() + timedelta(minutes=3)
-            )
+            monkeypatch.setattr("drivers.weather.now", lambda: now() + timedelta(minutes=3))
             bare = meter.measure()
             assert (bare.temperature, bare.note) == (None, "no weather: there is no such port.")
             with pytest.raises(LinkDown):

@@ -4,7 +4,7 @@ import pytest
 
 from calib.errors import InputError
 from calib.units.definitions import ARCSEC, GON
-from drivers.files.networks.files import read_network
+from drivers.files.networks.reader import read_network
 
 CC = GON / 1e4
 

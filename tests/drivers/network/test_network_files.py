@@ -6,7 +6,7 @@ import pytest
 
 from calib.errors import InputError
 from calib.network.api import adjust_network
-from drivers.files.networks.files import read_network
+from drivers.files.networks.reader import read_network
 from tests.calib.network.survey import MM, PILLARS, by_id, rows
 from tests.support import ARCSEC, FIXTURES
 

@@ -1,0 +1,1 @@
+"""Instruments of any make that send a record when their key is pressed."""
