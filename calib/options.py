@@ -5,6 +5,7 @@ which reads what a user gives (text, a pint quantity, rows) and writes it back f
 """
 
 import dataclasses
+import inspect
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping
@@ -277,6 +278,22 @@ class Option:
         """The units that it may be typed in."""
         return symbols(self.kind.dimension) if isinstance(self.kind, Measure) else []
 
+    def field(self, *, kind: Kind | None = None, default: str | None = None, **words: str) -> Any:
+        """The option as a field of an options dataclass. Left out, it is None, False or empty.
+
+        An option that several checks share is a constant, and each takes it by this method, with
+        its own `kind` or `default` if need be, and with `words` for the gaps in its help.
+        """
+        own = dataclasses.replace(
+            self,
+            kind=kind or self.kind,
+            help=self.help.format(**words) if words else self.help,
+            default=default or self.default,
+        )
+        empty = False if isinstance(own.kind, Flag) else () if isinstance(own.kind, Many) else None
+        value = empty if own.default is None else own.kind.parse(own.default)
+        return dataclasses.field(default=value, metadata={"option": own})
+
 
 def option(
     kind: Kind,
@@ -287,24 +304,23 @@ def option(
     planning: bool = False,
     advanced: bool = False,
 ) -> Any:
-    """Declare a field of an options dataclass. Left out, it is None, False or empty."""
-    metadata = {"option": Option("", kind, help, default, required, planning, advanced)}
-    empty = False if isinstance(kind, Flag) else () if isinstance(kind, Many) else None
-    value = empty if default is None else kind.parse(default)
-    return dataclasses.field(default=value, metadata=metadata)
+    """Declare a field of an options dataclass that no other shares."""
+    return Option("", kind, help, default, required, planning, advanced).field()
 
 
-def drop_outliers_option(what: str = "observations") -> Any:
-    """The `--drop-outliers` option of every fit."""
-    return option(Flag(), f"Leave flagged {what} out of the fit.")
+DROP_OUTLIERS = Option("drop_outliers", Flag(), "Leave flagged {what} out of the fit.")
 
 
 def declared(options: Any) -> list[Option]:
-    """The options that a dataclass, or an instance of one, declares."""
-    return [
-        dataclasses.replace(field.metadata["option"], name=field.name)
-        for field in dataclasses.fields(options)
-    ]
+    """The options that a dataclass, or an instance of one, declares, in the order to show them.
+
+    Inherited options come first, unless the class sets `own_options_first`.
+    """
+    fields = list(dataclasses.fields(options))
+    if getattr(options, "own_options_first", False):
+        own = inspect.get_annotations(options if isinstance(options, type) else type(options))
+        fields.sort(key=lambda field: field.name not in own)
+    return [dataclasses.replace(field.metadata["option"], name=field.name) for field in fields]
 
 
 def parse_options(options: type[Options], given: Mapping[str, Any]) -> Options:
@@ -345,8 +361,9 @@ def refuse(options: Any, names: Collection[str], cause: str, *, mend: str) -> No
 
 
 def _given(options: Any, names: Collection[str]) -> list[str]:
+    usual = {field.name: field.default for field in dataclasses.fields(options)}
     return [
         each.flag
-        for each, field in zip(declared(options), dataclasses.fields(options), strict=True)
-        if each.name in names and getattr(options, each.name) != field.default
+        for each in declared(options)
+        if each.name in names and getattr(options, each.name) != usual[each.name]
     ]

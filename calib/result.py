@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from calib.errors import InputError, suggest
 from calib.observation import Origin
-from calib.options import Document
+from calib.options import Accuracy, Document
 from calib.plot import Plot
 from calib.units.definitions import DMS
 from calib.units.notation import NUMBER, SECONDS, Cell, DisplayUnits, Notation
@@ -51,6 +51,11 @@ class Estimate:
     @property
     def unit(self) -> str:
         return self.notation.dimension.value
+
+    @property
+    def expanded(self) -> float:
+        """How far the 95 % interval reaches above the value; zero if there is none."""
+        return self.interval[1] - self.value if self.interval else 0.0
 
     @property
     def quantity(self) -> "Quantity":
@@ -164,11 +169,41 @@ class Table:
 
 
 @dataclass(frozen=True, slots=True)
+class StatedSource:
+    """What a budget file states of a source of uncertainty."""
+
+    affects: str  # the quantity, such as the temperature
+    std: float  # in that quantity's unit
+    varies: str  # when its error is drawn anew, such as with each set-up
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """What one independent source of uncertainty does to several estimates.
+
+    `response` has a row for each estimate, and a column for each independent error of the source:
+    how far one standard deviation of that error moves that estimate.
+    """
+
+    label: str
+    response: Any
+    dof: float | None = None  # None where the source was stated or assumed, not estimated
+    averages_down: bool = False  # whether more observations lessen it
+    stated: StatedSource | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Covariance:
-    """The covariance matrix, in SI, of the named estimates."""
+    """The covariance matrix, in SI, of the named estimates.
+
+    Where users derive further values from those estimates, it keeps their budget: the `effects`
+    of which it is the sum, and the `least` expanded uncertainty that the laboratory may state.
+    """
 
     names: Sequence[str] = ()
     matrix: Sequence[Sequence[float]] = ()
+    effects: Sequence[Effect] = field(default=(), compare=False, repr=False)
+    least: Accuracy | None = None
 
     def between(self, first: str, second: str) -> float:
         return self.matrix[self.names.index(first)][self.names.index(second)]

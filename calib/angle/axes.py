@@ -14,7 +14,7 @@ from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, Count, Flag, Many, Measure, drop_outliers_option, option
+from calib.options import ANGLE, DROP_OUTLIERS, Count, Flag, Many, Measure, option
 from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan
@@ -42,7 +42,7 @@ class AxesOptions:
     precision: float | None = option(
         ANGLE, "Deviation of a direction from two faces, for use where nothing is redundant."
     )
-    drop_outliers: bool = drop_outliers_option()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: AxesOptions) -> Plan:

@@ -27,7 +27,7 @@ from calib.errors import LayoutError
 from calib.estimation import inference, iso
 from calib.estimation.snooping import fit
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, Choice, drop_outliers_option, option
+from calib.options import ANGLE, DROP_OUTLIERS, Choice, option
 from calib.procedure import Plan, Step
 from calib.result import Estimate, Heading, Hypothesis, Result, Table
 from calib.units.definitions import DEGREE
@@ -47,11 +47,13 @@ class Iso3Options:
         "Test directions (hz) or zenith angles (v). Without it, a live run tests directions, "
         "and a file whichever its targets are laid out for.",
     )
-    simplified: bool = iso.simplified_option()
-    sigma: float | None = iso.sigma_option(ANGLE, "an angle read in both faces, such as 2arcsec")
-    other_s: float | None = iso.other_s_option(ANGLE, "such an angle")
-    tolerance: float | None = iso.permitted_option(ANGLE, "such an angle")
-    drop_outliers: bool = drop_outliers_option()
+    simplified: bool = iso.SIMPLIFIED.field()
+    sigma: float | None = iso.SIGMA.field(
+        kind=ANGLE, what="an angle read in both faces, such as 2arcsec"
+    )
+    other_s: float | None = iso.OTHER_S.field(kind=ANGLE, what="such an angle")
+    tolerance: float | None = iso.PERMITTED.field(kind=ANGLE, what="such an angle")
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def _layout(circle: str, simplified: bool) -> tuple[int, int]:

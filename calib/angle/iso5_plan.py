@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from calib.earth import earth_radius_option
+from calib.earth import EARTH_RADIUS
 from calib.estimation import iso
 from calib.observation import Observation
-from calib.options import LENGTH, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, LENGTH, option
 from calib.procedure import Mark, Measurand, Plan, Step
 
 SETS = 4
@@ -15,19 +15,19 @@ SETS = 4
 class Iso5Options:
     """The options of `iso17123-5`."""
 
-    simplified: bool = iso.simplified_option()
+    simplified: bool = iso.SIMPLIFIED.field()
     sigma_xy: float | None = option(
         LENGTH,
         "The standard deviation of x or y: as stated, for test (a); with --simplified, as a full "
         "test found it.",
     )
     sigma_z: float | None = option(LENGTH, "The same of one height z.")
-    other_s_xy: float | None = iso.other_s_option(LENGTH, "x or y")
-    other_s_z: float | None = iso.other_s_option(LENGTH, "one height z")
-    tolerance_xy: float | None = iso.permitted_option(LENGTH, "position")
-    tolerance_z: float | None = iso.permitted_option(LENGTH, "height")
-    earth_radius: float = earth_radius_option()
-    drop_outliers: bool = drop_outliers_option()
+    other_s_xy: float | None = iso.OTHER_S.field(what="x or y")
+    other_s_z: float | None = iso.OTHER_S.field(what="one height z")
+    tolerance_xy: float | None = iso.PERMITTED.field(what="position")
+    tolerance_z: float | None = iso.PERMITTED.field(what="height")
+    earth_radius: float = EARTH_RADIUS.field()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def refuse_stray(options: Iso5Options) -> None:

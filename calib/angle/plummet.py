@@ -15,7 +15,7 @@ from calib.estimation.leastsquares import Adjustment, Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation, require_columns
-from calib.options import LENGTH, Count, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, LENGTH, Count, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
@@ -36,7 +36,7 @@ class PlummetOptions:
     )
     sets: int = option(Count(most=50), "Turns.", "5", planning=True)
     tolerance: float | None = option(LENGTH, "Largest error allowed at that height, such as 1mm.")
-    drop_outliers: bool = drop_outliers_option()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: PlummetOptions) -> Plan:

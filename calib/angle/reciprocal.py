@@ -17,12 +17,12 @@ from calib.angle.setups import recognise
 from calib.angle.stations import Value, face_means, least_deviation
 from calib.angle.unchecked import bare, nothing_redundant
 from calib.declaration import Check
-from calib.earth import REFRACTION, earth_radius_option
+from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, LENGTH, Count, Many, Measure, drop_outliers_option, option, unused
+from calib.options import ANGLE, DROP_OUTLIERS, LENGTH, Count, Many, Measure, option, unused
 from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Measurand, Plan
@@ -54,8 +54,8 @@ class ReciprocalOptions:
     precision: float | None = option(
         ANGLE, "Deviation of one set's zenith angle, for use where nothing is redundant."
     )
-    earth_radius: float = earth_radius_option()
-    drop_outliers: bool = drop_outliers_option()
+    earth_radius: float = EARTH_RADIUS.field()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: ReciprocalOptions) -> Plan:

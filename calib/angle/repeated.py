@@ -23,7 +23,7 @@ from calib.estimation.series_tests import (
 )
 from calib.estimation.snooping import Fit
 from calib.observation import Observation, require_columns
-from calib.options import Choice, Count, Measure, Text, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, Choice, Count, Measure, Text, option
 from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace, point_traces
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
@@ -62,7 +62,7 @@ class SeriesOptions(ScreenOptions):
     tolerance: str | None = option(
         Text(), "Largest deviation allowed for one reading, such as 1arcsec or 0.3mm."
     )
-    drop_outliers: bool = drop_outliers_option()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def _notations(column: str) -> tuple[Notation, Notation]:

@@ -7,7 +7,7 @@ from functools import partial
 
 from calib.errors import InputError
 from calib.estimation.leastsquares import Equation, adjust
-from calib.estimation.resolution import rounding_std
+from calib.estimation.resolution import largest_flicker, rounding_std
 from calib.estimation.scatter import Scatter
 from calib.estimation.series_tests import Diagnosis, Screen, diagnose, histogram, unwrapped
 from calib.estimation.snooping import Fit, fit
@@ -45,7 +45,9 @@ def fit_series(
         else fit(equations, floor=floor, among=among).suspects
     )
     # A flicker of the last digit is no blunder, however steady the other readings are.
-    suspects = {i: each for i, each in suspects.items() if abs(each.blunder) > 1.5 * step}
+    suspects = {
+        i: each for i, each in suspects.items() if abs(each.blunder) > largest_flicker(step)
+    }
     drop = drop and len(equations) - len(suspects) >= FEWEST
     kept = [each for index, each in enumerate(equations) if not (drop and index in suspects)]
     return Fit(equations, adjust(kept, floor=floor), suspects, drop)

@@ -6,7 +6,7 @@ from itertools import combinations
 from calib.angle.layout import ANGLES, STATION, round_the_horizon, two_face_set
 from calib.errors import InputError
 from calib.observation import Observation
-from calib.options import ANGLE, Choice, Count, Flag, Many, Text, drop_outliers_option, option
+from calib.options import ANGLE, DROP_OUTLIERS, Choice, Count, Flag, Many, Text, option
 from calib.phrase import listing
 from calib.procedure import Mark, Measurand, Plan, Step
 
@@ -34,7 +34,7 @@ class SetsOptions:
         ANGLE, "Largest deviation allowed for one direction of one set, such as 2arcsec."
     )
     axis_tolerance: float | None = option(ANGLE, "Largest axis or index error allowed.")
-    drop_outliers: bool = drop_outliers_option()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: SetsOptions) -> Plan:

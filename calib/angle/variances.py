@@ -20,7 +20,7 @@ from calib.estimation.resolution import ANGLE_STEPS, resolution
 from calib.estimation.scatter import Scatter, added_deviation
 from calib.estimation.series_tests import ScreenOptions
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, LENGTH, Choice, Count, Measure, drop_outliers_option, option
+from calib.options import ANGLE, DROP_OUTLIERS, LENGTH, Choice, Count, Measure, option
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
 from calib.result import Estimate, Heading, Result, Table, Verdict
 from calib.units.definitions import ARCSEC, Dimension
@@ -62,7 +62,7 @@ class VariancesOptions(ScreenOptions):
         ANGLE, "The circle's least division. Without it, the readings' resolution.", advanced=True
     )
     target_height: float = option(LENGTH, "Of the target over its mark.", "1.5m", advanced=True)
-    drop_outliers: bool = drop_outliers_option()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: VariancesOptions) -> Plan:

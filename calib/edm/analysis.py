@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from calib.edm import cyclic, influences
 from calib.edm.atmosphere import usual_velocity
 from calib.edm.baseline_options import BaselineOptions
-from calib.edm.budget import Budget
 from calib.edm.budget_file import read_budget
 from calib.edm.correction import DISTANCE_AXIS
 from calib.edm.lines import LINE_HEADINGS, Line, Reduction
@@ -14,8 +13,10 @@ from calib.edm.pillars import Baseline
 from calib.edm.precision import with_precision, with_scatter
 from calib.edm.solution import Solution, Weighting, solve
 from calib.estimation import inference
+from calib.estimation.claims import Basis
+from calib.estimation.joint_budget import JointBudget
 from calib.estimation.leastsquares import Equation
-from calib.result import Estimate, Hypothesis, Result, Verdict
+from calib.result import Estimate, Result
 from calib.units.notation import METRES, MILLIMETRES
 
 NAME, TITLE = "edm-baseline", "EDM baseline"
@@ -27,31 +28,25 @@ class Analysis:
 
     reduction: Reduction
     selection: cyclic.Selection
-    budget: Budget
+    budget: JointBudget
     options: BaselineOptions
 
     @property
     def solution(self) -> Solution:
         return self.selection.solution
 
-    def judged(self, test: Hypothesis) -> Hypothesis:
-        """A test against a tolerance, which stays open if nothing shows the lines' scatter."""
-        if self.solution.scatter_unknown:
-            return replace(test, rejected=False, verdict=Verdict.INCONCLUSIVE, margin=None)
-        return test
-
     def result(self, others: Sequence[Estimate]) -> Result:
         """The zero and the other estimates, with cyclic terms, scatter and residuals."""
         lines, solution = self.reduction.lines, self.solution
         zero = zero_estimate(solution)
-        testable = () if solution.scatter_unknown else (zero, *others)
+        testable = () if solution.appraisal.basis is Basis.UNCHECKED else (zero, *others)
         formula = "true = measured + zero + scale × measured"
         formula += " + cyclic terms" if cyclic.orders_in(solution) else ""
         result = replace(
             fit_result(NAME, TITLE, solution, lines),
             estimates=[zero, *others],
             tests=[inference.is_zero(each) for each in testable if each.signed],
-            covariance=self.budget,
+            covariance=self.budget.for_result(),
             notes=[f"Zero and scale are corrections: {formula}."],
         )
         result = self.selection.shown_in(result, [line.mean.measured for line in lines])
@@ -93,30 +88,30 @@ def analyse(
 def zero_estimate(solution: Solution) -> Estimate:
     """The zero correction."""
     meaning = "added to every measured distance"
-    return solution.estimate("zero", "Zero correction", MILLIMETRES, meaning)
+    return solution.appraisal.estimate("zero", "Zero correction", MILLIMETRES, meaning, signed=True)
 
 
 def chainage_estimates(solution: Solution, order: Sequence[str]) -> list[Estimate]:
     """The chainage of each pillar but the first."""
     meaning = f"from pillar {order[0]}"
     return [
-        solution.estimate(f"chainage:{name}", f"Chainage of {name}", METRES, meaning, signed=False)
+        solution.appraisal.estimate(f"chainage:{name}", f"Chainage of {name}", METRES, meaning)
         for name in order[1:]
     ]
 
 
 def fit_result(name: str, title: str, solution: Solution, lines: Sequence[Line]) -> Result:
     """A result with the residuals and the outliers of the lines, and no estimates yet."""
-    fitted = solution.fitted
-    residuals = fitted.plot(DISTANCE_AXIS, [line.distance for line in lines], MILLIMETRES)
+    fit = solution.appraisal
+    residuals = fit.plot(DISTANCE_AXIS, [line.distance for line in lines])
     return Result(
         check=name,
         title=title,
         dof=solution.dof,
         estimates=(),
-        outliers=fitted.outliers(MILLIMETRES),
-        tables=[fitted.table(LINE_HEADINGS, [line.row() for line in lines], MILLIMETRES)],
+        outliers=fit.outliers,
+        tables=[fit.table(LINE_HEADINGS, [line.row() for line in lines])],
         plots=[residuals] if solution.dof else [],
-        covariance=solution.budget,
-        advice=fitted.advice(),
+        covariance=fit.budget.for_result(),
+        advice=fit.advice(),
     )

@@ -87,7 +87,7 @@ def _stated_share(result: Result) -> float:
     """The share of the budget's variance that more lines would not lessen."""
     rows = [row for table in result.tables if table.name == "budget" for row in table.rows]
     rows = [row for row in rows if row["distance"] == rows[-1]["distance"]]
-    return sum(float(row["share"] or 0) for row in rows if not row["averages_down"])
+    return sum(float(row["variance_share"] or 0) for row in rows if not row["averages_down"])
 
 
 CHECK: Check[BaselineOptions] = Check(

@@ -7,6 +7,7 @@ from calib.edm.budget_file import BUDGET_HELP
 from calib.edm.cyclic import cyclic_option
 from calib.edm.fieldwork import FieldOptions
 from calib.options import (
+    DROP_OUTLIERS,
     LENGTH,
     Accuracy,
     Count,
@@ -17,7 +18,6 @@ from calib.options import (
     Measure,
     Rows,
     TextFile,
-    drop_outliers_option,
     option,
 )
 from calib.units.columns import Row
@@ -41,7 +41,7 @@ class _Own:
         Flag(), "Weight the lines by the precision a and b that they show themselves."
     )
     at: tuple[float, ...] = option(Many(LENGTH), "Also give the correction at these distances.")
-    drop_outliers: bool = drop_outliers_option("lines")
+    drop_outliers: bool = DROP_OUTLIERS.field(what="lines")
     pillars: tuple[float, ...] = option(
         Many(Measure(Dimension.LENGTH)),
         "Rough chainages of the pillars of an unknown line.",

@@ -9,42 +9,28 @@ from importlib.resources import files
 from typing import Any
 
 from calib.errors import InputError, suggest
+from calib.estimation.budget import AFFECTED
 from calib.observation import Origin
 from calib.options import Accuracy, Choice, DistanceAccuracy, Document, Measure
 from calib.phrase import listing
-from calib.units.definitions import Dimension
-from calib.units.notation import HECTOPASCALS, MILLIMETRES, PERCENT, PPM, Notation
+from calib.result import StatedSource
+from calib.units.notation import Notation
 
 BUDGET_HELP = "A TOML file of sources of uncertainty; `calc edm-budget --save FILE` writes one."
-KELVIN = Notation(Dimension.TEMPERATURE_STEP, "K", 2)
 # A quantity of a whole line, or one that each end of a line has for itself.
-OF_LINE = {
-    "distance": MILLIMETRES,
-    "scale": PPM,
-    "temperature": KELVIN,
-    "pressure": HECTOPASCALS,
-    "humidity": PERCENT,
-}
-OF_END = dict.fromkeys(("height", "offset", "position"), MILLIMETRES)
-_QUANTITIES = OF_LINE | OF_END
+OF_LINE = ("distance", "scale", "temperature", "pressure", "humidity")
+OF_END = ("height", "offset", "position")
 _VARIES = ("never", "pillar", "setup", "line")
 _DIVISORS = {"standard": 1.0, "expanded": 1.0, "half_width": 3**0.5, "resolution": 12**0.5}
 _KEYS = ("name", "affects", "varies", *_DIVISORS, "k", "dof")
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
-    """One source: the quantity that it affects, its standard uncertainty, and when it changes."""
+class Source(StatedSource):
+    """One source of the file, with its name and the degrees of freedom of its uncertainty."""
 
     name: str
-    affects: str
-    std: float
-    varies: str
     dof: float | None
-
-    @property
-    def notation(self) -> Notation:
-        return _QUANTITIES[self.affects]
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,12 +86,12 @@ def _refuse_unknown(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
 
 def _source(entry: Mapping[str, Any]) -> Source:
     _refuse_unknown(entry, _KEYS)
-    needed = {"name": ["any text"], "affects": _QUANTITIES, "varies": _VARIES}
+    needed = {"name": ["any text"], "affects": AFFECTED, "varies": _VARIES}
     for key, words in needed.items():
         if key not in entry:
             mend = f"Add it, with {listing(words, 'or')}."
             raise InputError(f"this source has no '{key}'.", mend=mend)
-    affects = Choice(tuple(_QUANTITIES)).parse(entry["affects"])
+    affects = Choice(tuple(AFFECTED)).parse(entry["affects"])
     varies = Choice(_VARIES).parse(entry["varies"])
     if varies == "pillar" and affects in OF_LINE:
         raise InputError(
@@ -113,7 +99,7 @@ def _source(entry: Mapping[str, Any]) -> Source:
             mend=f"Only {listing(OF_END)} can vary by pillar.",
         )
     dof = _number(entry, "dof") if entry.get("dof", math.inf) != math.inf else None
-    return Source(str(entry["name"]), affects, _std(entry, _QUANTITIES[affects]), varies, dof)
+    return Source(affects, _std(entry, AFFECTED[affects]), varies, str(entry["name"]), dof)
 
 
 def _std(entry: Mapping[str, Any], notation: Notation) -> float:

@@ -1,25 +1,19 @@
 """`calc edm-budget`: what a budget file gives a single measured distance."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from calib.declaration import Calculator
 from calib.edm import influences
 from calib.edm.atmosphere import VelocityOptions, usual_velocity
-from calib.edm.budget import (
-    UNCERTAINTY_HEADINGS,
-    Budget,
-    Part,
-    budget_table,
-    expanded,
-    uncertainty_cells,
-)
 from calib.edm.budget_file import BudgetFile, read_budget, template
 from calib.edm.lines import Line
 from calib.edm.reduction import Reduced
+from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
+from calib.estimation.inference import budgeted_estimate, no_better_than
+from calib.estimation.joint_budget import JointBudget
 from calib.observation import NOWHERE
 from calib.options import LENGTH, Document, Many, Measure, TextFile, option
+from calib.phrase import phrase
 from calib.result import Estimate, Heading, Result, Table
 from calib.units.definitions import Dimension
 from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
@@ -46,16 +40,15 @@ def evaluate(options: BudgetOptions) -> Result:
     stated = read_budget(document)
     estimates = []
     totals: list[dict[str, Cell]] = []
-    rows = []
+    budgets = []
     for at in sorted(set(options.at)):
-        budget = _of_one_line(stated, Reduced(at, rise=options.gradient * at))
-        length = budget.no_better_than_least(budget.estimate("distance", "", at, METRES), at)
-        label = f"Expanded uncertainty at {METRES.brief(at)}"
-        estimates.append(
-            Estimate(f"expanded:{at:.10g}", label, expanded(length), None, MILLIMETRES)
-        )
+        joint = _of_one_line(stated, Reduced(at, rise=options.gradient * at))
+        budgets.append((at, budget := joint.of(_TERMS)))
+        length = budgeted_estimate("distance", "", at, budget, METRES)
+        length = no_better_than(length, joint.least_at(at))
+        label = phrase("Expanded uncertainty at {distance}", distance=METRES.brief(at))
+        estimates.append(Estimate(f"expanded:{at:.10g}", label, length.expanded, None, MILLIMETRES))
         totals.append({"distance": at, **uncertainty_cells(length)})
-        rows += budget.rows(at, _TERMS)
     headings = [Heading("distance", "Distance", SIGHT_METRES), *UNCERTAINTY_HEADINGS]
     example = "This is an example. Write it with --save, and put your laboratory's figures in."
     return Result(
@@ -64,7 +57,7 @@ def evaluate(options: BudgetOptions) -> Result:
         estimates=estimates,
         tables=[
             Table("uncertainties", "Uncertainty of one measured line", headings, totals),
-            budget_table("one measured line", rows),
+            full_table("one measured line", budgets),
         ],
         advice=[] if options.budget else [example],
         notes=["Sensitivities are those of a red laser at 15 °C and 1013 hPa, with no offsets."],
@@ -72,20 +65,14 @@ def evaluate(options: BudgetOptions) -> Result:
     )
 
 
-def _of_one_line(stated: BudgetFile, reading: Reduced) -> Budget:
+def _of_one_line(stated: BudgetFile, reading: Reduced) -> JointBudget:
     ends, velocity = ("instrument", "prism"), usual_velocity(VelocityOptions())
     line = Line(*ends, reading, None, 1, NOWHERE)
-    parts = [
-        Part(
-            each.label,
-            np.array([[*each.effects[0].values()]]),
-            each.dof,
-            each.is_scatter,
-            each.source,
-        )
+    effects = [
+        each.as_effect([[*each.effects[0].values()]])
         for each in influences.of_budget([line], stated.sources, velocity, ends)
     ]
-    return replace(Budget.of(list(_TERMS), parts), least=stated.least)
+    return JointBudget(list(_TERMS), effects, stated.least, rounded_dof=True)
 
 
 CALCULATOR: Calculator[BudgetOptions] = Calculator(

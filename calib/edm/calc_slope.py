@@ -43,7 +43,7 @@ class SlopeOptions:
     rise_std: float | None = option(
         Measure(Dimension.LENGTH, positive=True), "Standard uncertainty of the height difference."
     )
-    earth_radius: float = earth.earth_radius_option()
+    earth_radius: float = earth.EARTH_RADIUS.field()
 
 
 def evaluate(options: SlopeOptions) -> Result:

@@ -7,10 +7,10 @@ from functools import partial
 from calib.edm import correction, models
 from calib.edm.analysis import Analysis, analyse
 from calib.edm.baseline_options import BaselineOptions
-from calib.edm.budget import budget_table
 from calib.edm.lines import Line, reduce_lines
 from calib.edm.pillars import Baseline
 from calib.errors import InputError
+from calib.estimation.budget_tables import full_table
 from calib.observation import Observation
 from calib.plot import Trace
 from calib.result import Estimate, Result, Table
@@ -34,15 +34,16 @@ def calibrate(
         models.refuse_wrong_pillars(lines, known)
     equations = partial(models.known_baseline, lines, known)
     analysis = analyse(reduction, baseline, options, equations, lambda: list(baseline.places()))
+    fit = analysis.solution.appraisal
     meaning = "times the measured distance, and added"
-    scale = analysis.solution.estimate("scale", "Scale correction", PPM, meaning)
+    scale = fit.estimate("scale", "Scale correction", PPM, meaning, signed=True)
     result = analysis.result([scale])
 
     shortest, longest = min(known), max(known)
     judged = []
     if options.tolerance:
         test = correction.tolerance_test(result, options.tolerance, shortest, longest)
-        judged.append(analysis.judged(test))
+        judged.append(fit.judged(test))
     smooth = [
         truth - line.distance - analysis.selection.value_at(line.mean.measured)
         for line, truth in zip(lines, known, strict=True)
@@ -70,10 +71,9 @@ def _tables(result: Result, analysis: Analysis, shortest: float, longest: float)
     # Round distances, because a cyclic term changes within the digits that are not printed.
     distances = [round(each, 0) for each in correction.spread(shortest, longest, 6)]
     yield correction.correction_table(result, sorted({*distances, *at}))
-    if len(budget.parts) > 1:
-        each_terms = ((each, correction.terms_at(result, each)) for each in at or distances[-1:])
-        rows = [row for each, terms in each_terms for row in budget.rows(each, terms)]
-        yield budget_table("the correction", rows)
+    if len(budget.effects) > 1:
+        budgets = [(d, budget.of(correction.terms_at(result, d))) for d in at or distances[-1:]]
+        yield full_table("the correction", budgets)
 
 
 def _corrected_twice(scale: Estimate, lines: Sequence[Line]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from calib.edm.baseline_file import COLUMNS, read_baseline
 from calib.edm.lines import LINE_HEADINGS
 from calib.edm.pillars import Baseline, Known
 from calib.errors import InputError
+from calib.estimation.budget import Budget, Term
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.estimation.inference import normal_estimate
 from calib.estimation.leastsquares import Adjustment, Equation, adjust
@@ -31,7 +32,7 @@ class ShiftOptions:
 
     before: tuple[Row, ...] = option(Rows(COLUMNS), "The earlier baseline file.", required=True)
     after: tuple[Row, ...] = option(Rows(COLUMNS), "The later baseline file.", required=True)
-    earth_radius: float = earth.earth_radius_option()
+    earth_radius: float = earth.EARTH_RADIUS.field()
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,9 +46,9 @@ class _Surveys:
 
     @property
     def dof(self) -> float | None:
-        """Of a change; the two surveys count as equally good (Welch-Satterthwaite)."""
-        doubt = sum(1 / each.dof for each in (self.before, self.after) if each.dof)
-        return 4 / doubt if doubt else None
+        """The degrees of freedom of a change. The two surveys count as equally good."""
+        surveys = {"before": self.before, "after": self.after}
+        return Budget([Term(name, name, 1.0, dof=each.dof) for name, each in surveys.items()]).dof
 
     def change(self, near: str, far: str) -> Known:
         """How a distance grew, with the errors of both surveys."""
@@ -140,7 +141,7 @@ def _shift(surveys: _Surveys, pillar: str, moved: Sequence[str]) -> Estimate:
         name,
         f"Shift of {pillar}",
         solved[name],
-        solved.weakness({name: 1.0}),
+        solved.unit_weight_std({name: 1.0}),
         MILLIMETRES,
         dof=surveys.dof,
         meaning=f"towards pillar {list(surveys.places)[-1]}, against the other stable pillars",

@@ -1,13 +1,14 @@
 """An EDM's correction at any distance, with the uncertainty that its correlated parts give it."""
 
-import math
 from collections.abc import Sequence
 
 from calib.edm import cyclic
-from calib.edm.budget import UNCERTAINTY_HEADINGS, Budget, uncertainty_cells
 from calib.errors import InputError
-from calib.estimation.inference import normal_estimate, within_tolerance
+from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, uncertainty_cells
+from calib.estimation.inference import budgeted_estimate, no_better_than, within_tolerance
+from calib.estimation.joint_budget import JointBudget
 from calib.options import Accuracy
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
 from calib.units.columns import to_si
@@ -37,25 +38,22 @@ def terms_at(result: Result, distance: float, *, smooth: bool = False) -> dict[s
 
 def correction(result: Result, distance: float, *, smooth: bool = False) -> Estimate:
     """As `correction_at`, for a distance in metres."""
-    terms, covariance = terms_at(result, distance, smooth=smooth), result.covariance
-    if isinstance(covariance, Budget):
-        std, dof = covariance.combined(terms)
-    else:
-        products = (terms[a] * terms[b] * covariance.between(a, b) for a in terms for b in terms)
-        std, dof = math.sqrt(sum(products)), result["zero"].dof
-    estimate = normal_estimate(
+    terms, budget = terms_at(result, distance, smooth=smooth), _budget_behind(result)
+    estimate = budgeted_estimate(
         f"correction:{distance:.10g}",
-        f"Correction at {METRES.brief(distance)}",
+        phrase("Correction at {distance}", distance=METRES.brief(distance)),
         sum(factor * result[name].value for name, factor in terms.items()),
-        std,
+        budget.of(terms),
         MILLIMETRES,
-        dof=dof,
-        meaning="add to the measured distance",
+        "add to the measured distance",
         signed=True,
     )
-    if isinstance(covariance, Budget):
-        return covariance.no_better_than_least(estimate, distance)
-    return estimate
+    return no_better_than(estimate, budget.least_at(distance))
+
+
+def _budget_behind(result: Result) -> JointBudget:
+    kept = result.covariance
+    return JointBudget(kept.names, kept.effects, kept.least, rounded_dof=True)
 
 
 def spread(shortest: float, longest: float, count: int = 41) -> list[float]:

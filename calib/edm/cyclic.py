@@ -189,9 +189,9 @@ def _test(solution: Solution, order: int) -> Hypothesis:
     """Both terms of an order are tested together, so that the error's phase does not matter."""
     names, budget = names_of(order), solution.budget
     values = np.array([solution[name] for name in names])
-    covariance = np.array([[budget.between(row, column) for column in names] for row in names])
+    covariance = np.array(budget.covariance(names).matrix)
     statistic = float(values @ np.linalg.solve(covariance, values)) / 2
-    dof = min(budget.combined({name: 1.0})[1] or math.inf for name in names)
+    dof = min(budget.of({name: 1.0}).dof or math.inf for name in names)
     limit = chi2_quantile(CONFIDENCE, 2) / 2 if math.isinf(dof) else f_quantile(CONFIDENCE, 2, dof)
     label = f"Cyclic error of order {order} is zero (F-test)"
     return Hypothesis(f"cyclic{order}_is_zero", label, statistic, limit, statistic > limit)
@@ -200,15 +200,15 @@ def _test(solution: Solution, order: int) -> Hypothesis:
 def _estimates(solution: Solution, order: int, period: float) -> list[Estimate]:
     angle = f"{360 * order}° × slope distance ÷ {METRES.brief(period)}"
     meaning = f"times the sine or cosine of {angle}, and added"
+    fit = solution.appraisal
     sine, cosine = (
-        solution.estimate(name, f"Cyclic {order} {word}", MILLIMETRES, meaning)
+        fit.estimate(name, f"Cyclic {order} {word}", MILLIMETRES, meaning, signed=True)
         for name, word in zip(names_of(order), ("sine", "cosine"), strict=True)
     )
     phase = math.atan2(cosine.value, sine.value)
-    amplitude = solution.budget.estimate(
+    amplitude = fit.estimate(
         f"cyclic{order}_amplitude",
         f"Cyclic {order} amplitude",
-        math.hypot(sine.value, cosine.value),
         MILLIMETRES,
         terms={sine.name: math.cos(phase), cosine.name: math.sin(phase)},
     )

@@ -7,12 +7,13 @@ from itertools import groupby, pairwise
 from calib.declaration import Calculator
 from calib.edm import cyclic, fieldwork, influences, layout, models
 from calib.edm.atmosphere import EdmOptions, VelocityOptions, usual_velocity
-from calib.edm.budget import Budget, budget_table
 from calib.edm.budget_file import BUDGET_HELP, read_budget
 from calib.edm.lines import Line
 from calib.edm.reduction import Reduced
 from calib.edm.solution import budget_of
 from calib.errors import InputError
+from calib.estimation.budget_tables import full_table
+from calib.estimation.joint_budget import JointBudget
 from calib.estimation.leastsquares import Combination
 from calib.observation import NOWHERE
 from calib.options import (
@@ -81,7 +82,7 @@ def evaluate(options: DesignOptions) -> Result:
     whole = {"zero": 1.0, "scale": max(lengths)}
     tables = [_pillar_table(places), _order_table(pairs)]
     if sources:
-        tables.append(budget_table("the correction", known.rows(max(lengths), whole)))
+        tables.append(full_table("the correction", [(max(lengths), known.of(whole))]))
     chainages = ",".join(f"{at - places[order[0]]:.2f}m" for at in places.values())
     moves = sum(before[1] != after[1] for before, after in pairwise(pairs))
     return Result(
@@ -115,10 +116,12 @@ def _places(options: DesignOptions) -> dict[str, float]:
     )
 
 
-def _reached(known: Budget, unknown: Budget, whole: Combination, last: str) -> Iterator[Estimate]:
+def _reached(
+    known: JointBudget, unknown: JointBudget, whole: Combination, last: str
+) -> Iterator[Estimate]:
     calibration = "the standard uncertainty that a calibration on known distances will reach"
     survey = "the standard uncertainty that a survey of the unknown line will reach"
-    wanted: list[tuple[str, str, Budget, Combination, Notation]] = [
+    wanted: list[tuple[str, str, JointBudget, Combination, Notation]] = [
         ("zero", "zero", known, {"zero": 1.0}, MILLIMETRES),
         ("scale", "scale", known, {"scale": 1.0}, PPM),
         ("correction", "the correction at full length", known, whole, MILLIMETRES),
@@ -133,7 +136,7 @@ def _reached(known: Budget, unknown: Budget, whole: Combination, last: str) -> I
     for name, label, budget, terms, notation in wanted:
         meaning = calibration if budget is known else survey
         yield Estimate(
-            f"{name}_std", f"σ of {label}", budget.combined(terms)[0], None, notation, meaning
+            f"{name}_std", f"σ of {label}", budget.of(terms).std, None, notation, meaning
         )
 
 

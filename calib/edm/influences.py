@@ -7,10 +7,13 @@ it away.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
 from calib.edm.atmosphere import FirstVelocity
 from calib.edm.budget_file import OF_LINE, Source
 from calib.edm.lines import Line
 from calib.edm.pillars import Baseline
+from calib.result import Effect
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +29,10 @@ class Influence:
     def is_scatter(self) -> bool:
         """Whether it is part of what the crew and the instrument show as scatter."""
         return self.source is not None and self.source.varies in ("line", "setup")
+
+    def as_effect(self, response: ArrayLike) -> Effect:
+        """The source in a budget, given what its errors do to the estimates."""
+        return Effect(self.label, response, self.dof, self.is_scatter, self.source)
 
 
 def of_baseline(lines: Sequence[Line], baseline: Baseline) -> list[Influence]:

@@ -14,7 +14,7 @@ from calib.edm.solution import Weighting, solve
 from calib.errors import InputError, LayoutError
 from calib.estimation import iso
 from calib.observation import Observation
-from calib.options import LENGTH, Many, Measure, Rows, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, Many, Measure, Rows, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Plan
 from calib.result import Estimate, Heading, Result, Table
@@ -28,21 +28,21 @@ _SIMPLIFIED_FACTOR = 2.5
 
 @dataclass(frozen=True, kw_only=True)
 class _Own:
-    simplified: bool = iso.simplified_option()
-    sigma: float | None = iso.sigma_option(LENGTH, "one distance")
-    other_s: float | None = iso.other_s_option(LENGTH, "one distance")
+    simplified: bool = iso.SIMPLIFIED.field()
+    sigma: float | None = iso.SIGMA.field(what="one distance")
+    other_s: float | None = iso.OTHER_S.field(what="one distance")
     expected_zero: float = option(
         Measure(Dimension.LENGTH),
         "Test (c): the zero correction that the prism should need.",
         "0mm",
     )
-    tolerance: float | None = iso.permitted_option(LENGTH, "a distance")
+    tolerance: float | None = iso.PERMITTED.field(what="a distance")
     baseline: tuple[Row, ...] | None = option(
         Rows(baseline_file.COLUMNS),
         "Simplified procedure: the reference distances, as from, to and distance. "
         "Full procedure: the heights of the points, if there are no zenith angles.",
     )
-    drop_outliers: bool = drop_outliers_option("lines")
+    drop_outliers: bool = DROP_OUTLIERS.field(what="lines")
     pillars: tuple[float, ...] = option(
         Many(Measure(Dimension.LENGTH)),
         "Rough chainages of the seven points; else those of `plan baseline` for 600 m.",

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from calib.edm.solution import LEAST_DOF, OWN, Solution
 from calib.estimation import inference
-from calib.estimation.leastsquares import adjust
 from calib.estimation.variance_components import Components
 from calib.options import Accuracy
 from calib.result import Estimate, Heading, Result, Table
@@ -23,21 +22,15 @@ _MEANING = "one line's standard deviation is √(a² + (b × distance)²)"
 
 def with_scatter(result: Result, solution: Solution) -> Result:
     """The result with `s0`, and with the test of a stated precision."""
-    weighting, equations = solution.weighting, solution.scattering()
+    appraisal = solution.appraisal
     if not solution.dof:
-        source = "the stated accuracy" if weighting.stated else "the budget"
-        if solution.scatter_unknown:
-            source = "the resolution alone, and the uncertainties are too small"
-        warning = f"No line is redundant, so their scatter is taken from {source}."
-        return replace(result, warnings=[*result.warnings, warning])
-    scatter, tests, advice, warnings = weighting.own_scatter(equations), [], [], []
+        return replace(result, warnings=[*result.warnings, *appraisal.warnings()])
+    scatter, tests, warnings = solution.scatter, appraisal.scatter_tests(), appraisal.warnings()
+    advice = [_SCATTER_ADVICE[test.statistic > test.limit] for test in tests if test.rejected]
     label, notation, meaning = "Deviation of one line", MILLIMETRES, ""
-    if weighting.stated:
+    if solution.weighting.stated:
         label, notation = "Scatter over stated", NUMBER
         meaning = "1 where the lines scatter as their weights say"
-        tests.append(inference.global_test((adjust(equations).s0 or 0.0) ** 2, solution.dof))
-        if tests[0].rejected:
-            advice.append(_SCATTER_ADVICE[tests[0].statistic > tests[0].limit])
     if (dof := round(scatter.dof(OWN), 6)) >= 1:
         s0 = inference.deviation_estimate(
             "s0", label, scatter.deviation(OWN), notation, dof=dof, meaning=meaning
@@ -45,15 +38,10 @@ def with_scatter(result: Result, solution: Solution) -> Result:
     else:  # the baseline's own errors hide it
         s0 = _component(scatter, OWN, "s0", label, notation, meaning)
     if solution.scatter_hidden:
-        source = "the stated accuracy" if weighting.stated else "half its upper bound"
+        source = "the stated accuracy" if solution.weighting.stated else "half its upper bound"
         warnings.append(
             f"The stated uncertainties hide the scatter of so few lines, which is taken as "
             f"{source}."
-        )
-    elif scatter.is_held(OWN) and not weighting.influences:
-        warnings.append(
-            "The lines agree to their last digit, so the uncertainties come from the resolution "
-            "alone."
         )
     return replace(
         result,

@@ -15,11 +15,11 @@ from calib.estimation import inference
 from calib.estimation.leastsquares import Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.observation import Observation, Origin, require_columns
-from calib.options import LENGTH, Count, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, LENGTH, Count, option
 from calib.plot import Axis
 from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Heading, Result, Verdict
-from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
+from calib.units.notation import METRES, SIGHT_METRES, Cell
 
 _GROSS_M = 0.05  # no EDM's cyclic error comes near this
 _RARE = 3.1  # standard units, which chance exceeds once in a thousand
@@ -31,7 +31,7 @@ class RailOptions(EdmOptions):
 
     tolerance: float | None = option(LENGTH, "Largest amplitude allowed, such as 0.5mm.")
     cyclic: str = cyclic.cyclic_option("2")
-    drop_outliers: bool = drop_outliers_option("positions")
+    drop_outliers: bool = DROP_OUTLIERS.field(what="positions")
     start: float = option(LENGTH, "Distance to the zero of the scale.", "30m", planning=True)
     positions: int = option(Count(6, 200), "Positions of the prism.", "20", planning=True)
     repeats: int = option(Count(most=50), "Readings at each position.", "1", planning=True)
@@ -90,7 +90,7 @@ def evaluate(observations: Sequence[Observation], options: RailOptions) -> Resul
         return solve(equations, weighting)
 
     selection = cyclic.select(with_orders, options.cyclic, period, measured)
-    solution, fitted = selection.solution, selection.solution.fitted
+    solution, fit = selection.solution, selection.solution.appraisal
     headings = [Heading("reading", "Scale", METRES), Heading("distance", "Measured", METRES)]
     rows: list[dict[str, Cell]] = [
         {"reading": p.reading, "distance": p.distance} for p in positions
@@ -100,18 +100,18 @@ def evaluate(observations: Sequence[Observation], options: RailOptions) -> Resul
         title=CHECK.title,
         dof=solution.dof,
         estimates=(),
-        outliers=fitted.outliers(MILLIMETRES),
-        tables=[fitted.table(headings, rows, MILLIMETRES)],
-        covariance=solution.budget,
+        outliers=fit.outliers,
+        tables=[fit.table(headings, rows)],
+        covariance=fit.budget.for_result(),
         notes=["The terms are corrections. A rail shows neither the zero nor the scale."],
     )
     result = with_scatter(selection.shown_in(result, measured), solution)
     result = _judged(result, options, len(positions))
-    residuals = fitted.plot(Axis("Distance", SIGHT_METRES), measured, MILLIMETRES)
+    residuals = fit.plot(Axis("Distance", SIGHT_METRES), measured)
     return replace(
         result,
         plots=[*result.plots, residuals],
-        advice=[*fitted.advice(), *result.advice],
+        advice=[*fit.advice(), *result.advice],
         warnings=[*result.warnings, *_unexplained(solution, measured)],
     )
 

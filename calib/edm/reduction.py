@@ -31,7 +31,7 @@ class ReductionOptions(SensorOptions, VelocityOptions):
     reference_height: float | None = option(
         HEIGHT, "Height at which the baseline's distances lie.", advanced=True
     )
-    earth_radius: float = earth.earth_radius_option()
+    earth_radius: float = earth.EARTH_RADIUS.field()
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,21 +6,32 @@ swell it on a bad one. Here the stated part stays as stated, and only the lines'
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import hypot
 
 import numpy as np
 
-from calib.edm.budget import Budget, Part
 from calib.edm.influences import Influence
 from calib.errors import LayoutError
+from calib.estimation.appraisal import Appraisal, outliers_of
+from calib.estimation.claims import Basis, Rules, WhenUnchecked
+from calib.estimation.joint_budget import JointBudget
 from calib.estimation.leastsquares import Array, Equation, adjust, matrix_of
 from calib.estimation.snooping import Fit, Suspect, fit
 from calib.estimation.variance_components import Components, components
-from calib.result import Estimate
-from calib.units.notation import Notation
+from calib.result import Effect
+from calib.units.notation import MILLIMETRES
 
 OWN = "the lines"
 LEAST_DOF = 8  # with fewer, the two parts of the precision are all but unbounded
+RULES = Rules(
+    notation=MILLIMETRES,
+    when_unchecked=WhenUnchecked.STAY_INCONCLUSIVE,
+    one="line",
+    many="lines",
+    slip="blunder",
+    stated="the stated accuracy",
+)
 _MOST_ROUNDS = 4
 
 
@@ -72,12 +83,12 @@ class Weighting:
             return None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Solution:
     """The fit of the lines, and the budget of its estimates."""
 
     fitted: Fit
-    budget: Budget
+    budget: JointBudget
     used: Sequence[int]  # the lines that it rests on
     weighting: Weighting
     equations: Sequence[Equation]  # as they were given
@@ -88,22 +99,33 @@ class Solution:
     def dof(self) -> int:
         return self.fitted.adjustment.dof
 
-    @property
-    def scatter_unknown(self) -> bool:
-        """Whether neither redundant lines nor any statement gives the scatter."""
-        weighting = self.weighting
-        return not (self.dof or weighting.stated or any(i.is_scatter for i in weighting.influences))
-
     def __contains__(self, name: str) -> bool:
         return name in self.fitted.adjustment
 
     def __getitem__(self, name: str) -> float:
         return self.fitted.adjustment[name]
 
-    def estimate(
-        self, name: str, label: str, notation: Notation, meaning: str, *, signed: bool = True
-    ) -> Estimate:
-        return self.budget.estimate(name, label, self[name], notation, meaning, signed=signed)
+    @cached_property
+    def scatter(self) -> Components:
+        """The lines' own scatter, beside the stated errors. Some line must be redundant."""
+        return self.weighting.own_scatter(self.scattering())
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        """The reading of the fit, with this budget in place of one that the residuals scale."""
+        weighting, dof = self.weighting, self.dof
+        budgeted = any(each.is_scatter for each in weighting.influences)
+        rounded = bool(dof) and not weighting.influences and self.scatter.is_held(OWN)
+        s0 = adjust(self.scattering()).s0 if weighting.stated else None
+        return Appraisal(
+            rules=RULES if weighting.stated else replace(RULES, stated="the budget"),
+            dof=dof,
+            basis=Basis.of(dof, scatters=not rounded, stated=weighting.stated or budgeted),
+            outliers=outliers_of(self.fitted, RULES.notation),
+            variance_factor=None if s0 is None else s0**2,
+            fitted=self.fitted,
+            budget=self.budget,
+        )
 
     def scattering(self) -> list[Equation]:
         """The equations in use, with those stated errors that are no part of their scatter."""
@@ -130,7 +152,7 @@ def solve(equations: Sequence[Equation], weighting: Weighting) -> Solution:
     doubt = (parts.covariance, [weighting.lengths[index] for index in used]) if parts else None
     budget = budget_of(weighted, used, weighting.influences, dof, doubt)
     # The stated errors may explain the only misclosures, and so hide a scatter of any size.
-    hidden = bool(dof and dof < 1) and any(budget.combined({n: 1})[1] == 1 for n in budget.names)
+    hidden = bool(dof and dof < 1) and any(budget.of({n: 1}).dof == 1 for n in budget.names)
     if hidden:
         _, bound = weighting.own_scatter([whole[index] for index in used]).interval(OWN)
         factor, _ = _factor(whole, dropped, weighting)
@@ -182,7 +204,7 @@ def budget_of(
     influences: Sequence[Influence],
     dof: float | None = None,
     reweighted: tuple[Array, Sequence[float]] | None = None,
-) -> Budget:
+) -> JointBudget:
     """Carry each source through the adjustment. `dof` is that of the equations' own deviations.
 
     If a and b gave those, `reweighted` has the covariance of a² and b², and the lines' lengths.
@@ -196,17 +218,17 @@ def budget_of(
     gain = np.linalg.pinv(whitener @ design / norms) @ whitener / norms[:, None]
     stated_scatter = any(each.is_scatter for each in influences)
     label = "Further scatter" if stated_scatter else "Scatter of the lines"
-    parts = [Part(label, gain @ own, dof, averages_down=True)]
+    parts = [Effect(label, gain @ own, dof, averages_down=True)]
     if reweighted:
         misfit = whitener @ (np.eye(len(used)) - design @ gain)
         response = _of_weights(gain, misfit, *reweighted)
         # Only the ratio of a to b moves the estimates, and it is one number.
-        parts.append(Part("Estimated weights", response, 1.0, averages_down=True))
+        parts.append(Effect("Estimated weights", response, 1.0, averages_down=True))
     parts += [
-        Part(influence.label, gain @ effect, influence.dof, influence.is_scatter, influence.source)
+        influence.as_effect(gain @ effect)
         for influence, effect in zip(influences, effects, strict=True)
     ]
-    return Budget.of(names, parts)
+    return JointBudget(names, parts, rounded_dof=True)
 
 
 def _of_weights(gain: Array, misfit: Array, covariance: Array, lengths: Sequence[float]) -> Array:

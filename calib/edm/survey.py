@@ -9,12 +9,13 @@ from calib.edm import models
 from calib.edm.analysis import Analysis, analyse, chainage_estimates
 from calib.edm.baseline_file import write_baseline
 from calib.edm.baseline_options import BaselineOptions
-from calib.edm.budget import UNCERTAINTY_HEADINGS, budget_table, uncertainty_cells
 from calib.edm.lines import LINE_HEADINGS, reduce_lines
 from calib.edm.offsets import offsets_from_directions
 from calib.edm.pillars import Baseline
 from calib.errors import InputError
 from calib.estimation import inference
+from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
+from calib.estimation.inference import no_better_than
 from calib.observation import Observation
 from calib.options import Document
 from calib.phrase import listing
@@ -57,7 +58,7 @@ def survey(
     if options.tolerance:
         shortest = min(line.distance for line in reduction.lines)
         test = inference.within_tolerance(result["zero"], options.tolerance.at(shortest))
-        judged.append(analysis.judged(test))
+        judged.append(analysis.solution.appraisal.judged(test))
         if options.tolerance.proportional:
             warnings.append(
                 "Only the zero is judged: the scale needs a baseline's known distances."
@@ -118,9 +119,9 @@ def _pair_table(analysis: Analysis, order: Sequence[str]) -> Table:
     rows: list[dict[str, Cell]] = []
     for near, far in combinations(order, 2):
         terms = models.between(near, far, order[0])
-        distance = analysis.solution.fitted.adjustment.value(terms)
-        estimate = analysis.budget.estimate("", "", distance, METRES, terms=terms)
-        cells = uncertainty_cells(analysis.budget.no_better_than_least(estimate, distance))
+        estimate = analysis.solution.appraisal.estimate("", "", METRES, terms=terms)
+        distance = estimate.value
+        cells = uncertainty_cells(no_better_than(estimate, analysis.budget.least_at(distance)))
         rows.append({"from": near, "to": far, "distance": distance, **cells})
     headings = [*LINE_HEADINGS[:2], Heading("distance", "Distance", METRES), *UNCERTAINTY_HEADINGS]
     return Table("pairs", "Distances between pillars", headings, rows)
@@ -129,15 +130,15 @@ def _pair_table(analysis: Analysis, order: Sequence[str]) -> Table:
 def _budget_tables(analysis: Analysis, order: Sequence[str]) -> Iterator[Table]:
     if analysis.options.budget:
         whole = f"chainage:{order[-1]}"
-        rows = analysis.budget.rows(analysis.solution[whole], {whole: 1.0})
-        yield budget_table("the whole length", rows)
+        budget = analysis.budget.of({whole: 1.0})
+        yield full_table("the whole length", [(analysis.solution[whole], budget)])
 
 
 def _notes(analysis: Analysis) -> Iterator[str]:
     budget = analysis.budget
     if analysis.options.scale_correction is None:
         yield "An unknown line cannot show a scale error: the chainages are in the EDM's own metre."
-    if not any(part.source and part.source.affects == "scale" for part in budget.parts):
+    if not any(each.stated and each.stated.affects == "scale" for each in budget.effects):
         yield "The uncertainty of the EDM's scale is not included; a --budget can state it."
     if budget.least:
         yield f"No distance's expanded uncertainty is stated below {budget.least}."

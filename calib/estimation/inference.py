@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
+from calib.estimation.budget import Budget
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor
 from calib.result import Estimate, Hypothesis, Verdict
 from calib.units.notation import Notation
@@ -26,6 +28,29 @@ def normal_estimate(
     margin = coverage_factor(dof) * std
     interval = (value - margin, value + margin)
     return Estimate(name, label, value, std, notation, meaning, interval, dof or None, signed)
+
+
+def budgeted_estimate(
+    name: str,
+    label: str,
+    value: float,
+    budget: Budget,
+    notation: Notation,
+    meaning: str = "",
+    *,
+    signed: bool = False,
+) -> Estimate:
+    """An estimate with the uncertainty and the degrees of freedom that its budget gives."""
+    return normal_estimate(
+        name, label, value, budget.std, notation, dof=budget.dof, meaning=meaning, signed=signed
+    )
+
+
+def no_better_than(estimate: Estimate, least: float) -> Estimate:
+    """The estimate, its interval widened to the least expanded uncertainty that may be stated."""
+    if estimate.expanded >= least:
+        return estimate
+    return replace(estimate, interval=(estimate.value - least, estimate.value + least))
 
 
 def deviation_estimate(

@@ -9,33 +9,22 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
-from calib.options import Flag, Kind, option, refuse
+from calib.options import LENGTH, Flag, Option, refuse
 from calib.result import Estimate, Hypothesis, Verdict
 from calib.units.notation import NUMBER, Notation
 
-
-def simplified_option() -> Any:
-    """The `--simplified` option."""
-    return option(Flag(), "The simplified procedure instead of the full one.")
-
-
-def sigma_option(kind: Kind, what: str) -> Any:
-    """The `--sigma` option. `what` ends the words "standard deviation of"."""
-    return option(kind, f"Test (a): the stated standard deviation of {what}.")
-
-
-def other_s_option(kind: Kind, what: str) -> Any:
-    """The `--other-s` option. `what` ends the words "standard deviation of"."""
-    return option(
-        kind,
-        f"Test (b): the standard deviation of {what} that another test of the same size gave.",
-        advanced=True,
-    )
-
-
-def permitted_option(kind: Kind, what: str) -> Any:
-    """The `--tolerance` option of a simplified procedure. `what` ends "deviation of"."""
-    return option(kind, f"Simplified procedure: the job's permitted deviation of {what}.")
+SIMPLIFIED = Option("simplified", Flag(), "Follow the simplified procedure, not the full one.")
+# These are of a length unless a check gives another kind.
+SIGMA = Option("sigma", LENGTH, "The stated standard deviation of {what}, for test (a).")
+OTHER_S = Option(
+    "other_s",
+    LENGTH,
+    "The standard deviation of {what} that another test of the same size gave, for test (b).",
+    advanced=True,
+)
+PERMITTED = Option(
+    "tolerance", LENGTH, "The job's permitted deviation of {what}, for the simplified procedure."
+)
 
 
 def refuse_other_procedure(

@@ -53,7 +53,7 @@ class Adjustment:
     equations: Sequence[Equation]
     names: Sequence[str]
     values: Array
-    cofactor: Array
+    root: Array  # G, such that the unknowns' cofactor matrix is G·Gᵀ
     residuals: Array
     redundancy: Array
     normalised: Array  # residuals over their own deviation, for unit σ0; zero where unchecked
@@ -69,6 +69,11 @@ class Adjustment:
     def __getitem__(self, name: str) -> float:
         return float(self.values[self.names.index(name)])
 
+    @property
+    def cofactor(self) -> Array:
+        """The covariance of the unknowns for unit σ0."""
+        return self.root @ self.root.T
+
     def _row(self, terms: Combination) -> Array:
         row = np.zeros(len(self.names))
         for name, coefficient in terms.items():
@@ -79,14 +84,13 @@ class Adjustment:
         """A linear combination of the unknowns."""
         return float(self._row(terms) @ self.values)
 
-    def weakness(self, terms: Combination) -> float:
+    def unit_weight_std(self, terms: Combination) -> float:
         """The deviation of a combination for unit σ0: a property of the layout alone."""
-        row = self._row(terms)
-        return math.sqrt(max(float(row @ self.cofactor @ row), 0.0))
+        return float(np.linalg.norm(self._row(terms) @ self.root))
 
     def std(self, terms: Combination) -> float:
         """The standard uncertainty of a combination, correlations included."""
-        return self.sigma0 * self.weakness(terms)
+        return self.sigma0 * self.unit_weight_std(terms)
 
     def estimate(
         self,
@@ -116,7 +120,7 @@ class Adjustment:
         """The covariance of the named unknowns, for a result."""
         chosen = tuple(names)
         index = [self.names.index(name) for name in chosen]
-        matrix = self.sigma0**2 * self.cofactor[np.ix_(index, index)]
+        matrix = self.sigma0**2 * self.root[index] @ self.root[index].T
         return Covariance(chosen, tuple(map(tuple, matrix.tolist())))
 
 
@@ -152,7 +156,7 @@ def adjust(equations: Sequence[Equation], *, prior: float = 1.0, floor: float = 
         equations=equations,
         names=names,
         values=values,
-        cofactor=inverse @ inverse.T,
+        root=inverse,
         residuals=residuals,
         redundancy=np.where(checked, redundancy, 0.0),
         normalised=normalised,
@@ -174,6 +178,12 @@ def without(equations: Sequence[Equation], unknown: str, value: float = 0.0) -> 
         )
         for equation in equations
     ]
+
+
+def response_to(equations: Sequence[Equation], held: str) -> dict[str, float]:
+    """How far each other unknown moves if the value at which one is held grows by 1."""
+    solved = adjust(without([replace(each, observed=0.0) for each in equations], held, 1.0))
+    return {name: solved[name] for name in solved.names}
 
 
 def matrix_of(rows: Sequence[Combination]) -> tuple[list[str], Array]:

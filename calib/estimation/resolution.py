@@ -33,3 +33,13 @@ def resolution(values: Iterable[float], steps: Sequence[float]) -> float:
 def rounding_std(step: float) -> float:
     """The standard deviation of rounding to a step."""
     return step / math.sqrt(12)
+
+
+def rounding_step(std: float) -> float:
+    """The step whose rounding has this standard deviation."""
+    return std * math.sqrt(12)
+
+
+def largest_flicker(step: float) -> float:
+    """How far a reading may be off by a flicker of its last digit, which is no blunder."""
+    return 1.5 * step

@@ -17,7 +17,7 @@ from calib.estimation.distributions import (
 )
 from calib.estimation.inference import is_zero, normal_estimate
 from calib.estimation.leastsquares import Array
-from calib.estimation.resolution import rounding_std
+from calib.estimation.resolution import largest_flicker, rounding_std
 from calib.estimation.snooping import Suspect
 from calib.options import Choice, Count, Measure, option
 from calib.plot import Axis, Plot, Trace
@@ -67,7 +67,7 @@ class Screen:
             offsets = self._offsets(readings, kept)
             distances = np.abs(offsets)
             std = max(self._deviation(distances[kept]), rounding_std(step))
-            within = distances <= max(self.threshold * std, 1.5 * step)
+            within = distances <= max(self.threshold * std, largest_flicker(step))
             if np.array_equal(within, kept) or within.sum() < 3:
                 break
             kept = within

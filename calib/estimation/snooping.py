@@ -7,15 +7,13 @@ import numpy as np
 
 from calib.estimation.distributions import CONFIDENCE, normal_quantile, tau_quantile
 from calib.estimation.leastsquares import Adjustment, Equation, adjust
+from calib.estimation.resolution import largest_flicker, rounding_step
 from calib.plot import Axis, Plot, Trace, point_traces
 from calib.result import Heading, Outlier, Table
 from calib.units.notation import NUMBER, Cell, Notation
 
 # Baarda's choice: a blunder counts as detectable if a 0.1 % test finds it four times in five.
 DETECTABLE = normal_quantile(1 - 0.001 / 2) + normal_quantile(0.8)
-# Among readings that agree to their last digit, one that is off by that digit is no blunder. This
-# is a digit and a half, in deviations of rounding.
-_FLICKER = 1.5 * 12**0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +33,11 @@ class Fit:
     adjustment: Adjustment
     suspects: dict[int, Suspect]
     dropped: bool
+
+    @property
+    def left_out(self) -> Collection[int]:
+        """The indices of the equations that the adjustment does not rest on."""
+        return self.suspects if self.dropped else ()
 
     def outliers(self, notation: Notation) -> list[Outlier]:
         """The suspects, for a result."""
@@ -167,9 +170,9 @@ def _test(solved: Adjustment, index: int, among: int) -> Suspect | None:
     if statistic <= limit:
         return None
     blunder = -float(solved.normalised[index] * solved.blunder_cofactor[index])
-    if (
-        not solved.estimated
-        and abs(blunder) < _FLICKER * solved.sigma0 * solved.equations[index].std
-    ):
-        return None
+    # Where the residuals are below rounding, the deviations are those of the readings' step.
+    if not solved.estimated:
+        step = rounding_step(solved.sigma0 * solved.equations[index].std)
+        if abs(blunder) < largest_flicker(step):
+            return None
     return Suspect(statistic, limit, blunder)

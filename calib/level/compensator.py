@@ -5,17 +5,23 @@ from dataclasses import dataclass, replace
 
 from calib.declaration import Check
 from calib.estimation import inference
+from calib.estimation.appraisal import Appraisal
 from calib.level.compensator_model import Lean, equations_of, leans_of
 from calib.level.layouts import staff_steps
-from calib.level.sight_fit import SightFit, fit_sights, precision_option
+from calib.level.sight_fit import (
+    fit_sights,
+    precision_option,
+    reading_deviation,
+    scatter_warnings,
+)
 from calib.level.sights import HEADINGS, Sight, sight_warnings
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, Count, Measure, drop_outliers_option, option
+from calib.options import ANGLE, DROP_OUTLIERS, Count, Measure, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Plan
 from calib.result import Estimate, Heading, Hypothesis, Result, Verdict
 from calib.units.definitions import ARCSEC, Dimension
-from calib.units.notation import METRES, MILLIMETRES, SECONDS, Notation
+from calib.units.notation import METRES, SECONDS, Notation
 
 _MINUTES = Notation(Dimension.ANGLE, "arcmin", 1)
 _RATIO = Notation(Dimension.RATIO, "1", 5)
@@ -48,7 +54,7 @@ class CompensatorOptions:
         ANGLE, "Largest slope of the sight that a lean or hysteresis may cause, such as 1arcsec."
     )
     precision: float | None = precision_option()
-    drop_outliers: bool = drop_outliers_option("readings")
+    drop_outliers: bool = DROP_OUTLIERS.field(what="readings")
 
 
 def plan(options: CompensatorOptions) -> Plan:
@@ -102,7 +108,7 @@ def evaluate(observations: Sequence[Observation], options: CompensatorOptions) -
 
     ratios, effects = _estimates(fit, leans, options.working_range)
     limit = options.tolerance
-    judged = [inference.within_tolerance(each, limit) for each in effects] if limit else []
+    judged = [fit.within_tolerance(each, limit) for each in effects] if limit else []
     named = [each for each in (*ratios, *effects) if each.name in fit.solved]
     zeros = [inference.is_zero(each) for each in named]
     rows = [
@@ -117,15 +123,15 @@ def evaluate(observations: Sequence[Observation], options: CompensatorOptions) -
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=fit.solved.dof,
-        estimates=[*effects, *ratios, *_lever(fit), *fit.scatter()],
-        tests=[*judged, *zeros, *fit.tests()],
-        outliers=fit.fitted.outliers(MILLIMETRES),
-        tables=[fit.fitted.table(headings, rows, MILLIMETRES)],
+        dof=fit.dof,
+        estimates=[*effects, *ratios, *_lever(fit), *reading_deviation(fit)],
+        tests=[*judged, *zeros, *fit.scatter_tests()],
+        outliers=fit.outliers,
+        tables=[fit.table(headings, rows)],
         plots=_plots(fit, sights, leans),
         covariance=fit.covariance(named),
-        advice=[*_advice(fit, judged, zeros), *fit.fitted.advice()],
-        warnings=[*fit.warnings(), *_untested(fit), *sight_warnings(sights, None)],
+        advice=[*_advice(fit, judged, zeros), *fit.advice()],
+        warnings=[*scatter_warnings(fit), *_untested(fit), *sight_warnings(sights, None)],
         notes=[
             "A lean is positive where the top of the standing axis moves towards the staff, or "
             "to the right of the sight. The leans are taken as exact.",
@@ -135,39 +141,45 @@ def evaluate(observations: Sequence[Observation], options: CompensatorOptions) -
 
 
 def _estimates(
-    fit: SightFit, leans: Sequence[Lean], working_range: float | None
+    fit: Appraisal, leans: Sequence[Lean], working_range: float | None
 ) -> tuple[list[Estimate], list[Estimate]]:
     """The ratios of slope to lean, and the slopes of the sight that are judged."""
     ratios, effects = [], []
     if "compensation" in fit.solved:
         meaning = "slope of the sight over lean; positive is over-compensation"
-        ratios.append(fit.estimate("compensation", "Compensation error", _RATIO, meaning))
+        ratios.append(
+            fit.estimate("compensation", "Compensation error", _RATIO, meaning, signed=True)
+        )
         most = working_range or max(abs(lean.forward) for lean in leans)
         effects.append(_slope(fit, "slope_along", "compensation", most, "forward"))
     if "cross" in fit.solved:
         meaning = "slope of the sight over lean; positive where a lean to the right raises it"
-        ratios.append(fit.estimate("cross", "Cross error", _RATIO, meaning))
+        ratios.append(fit.estimate("cross", "Cross error", _RATIO, meaning, signed=True))
         most = working_range or max(abs(lean.right) for lean in leans)
         effects.append(_slope(fit, "slope_across", "cross", most, "right"))
     if "hysteresis" in fit.solved:
         meaning = "the gap between the two sweeps; positive where the pendulum lags"
-        effects.append(fit.estimate("hysteresis", "Hysteresis", SECONDS, meaning))
+        effects.append(fit.estimate("hysteresis", "Hysteresis", SECONDS, meaning, signed=True))
     return ratios, effects
 
 
-def _slope(fit: SightFit, name: str, ratio: str, lean: float, side: str) -> Estimate:
+def _slope(fit: Appraisal, name: str, ratio: str, lean: float, side: str) -> Estimate:
     label = f"Slope at {_MINUTES.text(lean)} {side}"
-    return fit.estimate(name, label, SECONDS, "positive where the sight rises", terms={ratio: lean})
+    return fit.estimate(
+        name, label, SECONDS, "positive where the sight rises", terms={ratio: lean}, signed=True
+    )
 
 
-def _lever(fit: SightFit) -> list[Estimate]:
+def _lever(fit: Appraisal) -> list[Estimate]:
     if "lever" not in fit.solved:
         return []
     meaning = "how far the objective stands ahead of the point that the level leans about"
-    return [fit.estimate("lever", "Lever", Notation(Dimension.LENGTH, "mm", 0), meaning)]
+    return [
+        fit.estimate("lever", "Lever", Notation(Dimension.LENGTH, "mm", 0), meaning, signed=True)
+    ]
 
 
-def _plots(fit: SightFit, sights: Sequence[Sight], leans: Sequence[Lean]) -> list[Plot]:
+def _plots(fit: Appraisal, sights: Sequence[Sight], leans: Sequence[Lean]) -> list[Plot]:
     """The slope of the sight to the far staff, over the lean."""
     solved, longest = fit.solved, max(sight.length for sight in sights)
     far = []
@@ -196,7 +208,7 @@ def _line(ratio: float, leans: Sequence[float]) -> Trace:
     return Trace("fit", "line", ends, [ratio * end for end in ends])
 
 
-def _advice(fit: SightFit, judged: Sequence[Hypothesis], zeros: Sequence[Hypothesis]) -> list[str]:
+def _advice(fit: Appraisal, judged: Sequence[Hypothesis], zeros: Sequence[Hypothesis]) -> list[str]:
     advice = []
     if any(test.name == "compensation_is_zero" and test.rejected for test in zeros):
         ratio = fit.solved["compensation"]
@@ -224,7 +236,7 @@ def _advice(fit: SightFit, judged: Sequence[Hypothesis], zeros: Sequence[Hypothe
     ]
 
 
-def _untested(fit: SightFit) -> list[str]:
+def _untested(fit: Appraisal) -> list[str]:
     missing = {
         "compensation": "With no lean along the sight, the compensation is not tested.",
         "cross": "With no lean across the sight, the cross error is not tested.",

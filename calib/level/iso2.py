@@ -214,7 +214,7 @@ def _collimation(pairs: Sequence[Pair], length: float, options: Iso2Options) -> 
     equations = equations_of(sights, options.earth_radius)
     peg_test = fit_sights(sights, equations, assumed=Assumed.of(sights, None, None))
     meaning = "positive where the sight rises; set 2 stands near A"
-    return peg_test.estimate("collimation", "Collimation error", SECONDS, meaning)
+    return peg_test.estimate("collimation", "Collimation error", SECONDS, meaning, signed=True)
 
 
 def _plot(pairs: Sequence[Pair], fitted: Fit) -> Plot:

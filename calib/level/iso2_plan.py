@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from calib.earth import earth_radius_option
+from calib.earth import EARTH_RADIUS
 from calib.estimation import iso
 from calib.level.layouts import staff_steps
 from calib.level.sights import curvature_option
 from calib.observation import Observation
-from calib.options import LENGTH, Measure, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, Measure, option
 from calib.procedure import Mark, Plan
 from calib.units.definitions import Dimension
 from calib.units.notation import METRES
@@ -21,18 +21,18 @@ PER_KM = "1 km of double levelling"
 class Iso2Options:
     """The options of `iso17123-2`."""
 
-    simplified: bool = iso.simplified_option()
-    sigma: float | None = iso.sigma_option(LENGTH, PER_KM)
-    other_s: float | None = iso.other_s_option(LENGTH, PER_KM)
-    tolerance: float | None = iso.permitted_option(LENGTH, "the difference between the sets")
+    simplified: bool = iso.SIMPLIFIED.field()
+    sigma: float | None = iso.SIGMA.field(what=PER_KM)
+    other_s: float | None = iso.OTHER_S.field(what=PER_KM)
+    tolerance: float | None = iso.PERMITTED.field(what="the difference between the sets")
     length: float | None = option(
         Measure(Dimension.LENGTH, least="20m", most="200m"),
         "Distance between the staffs, if it is not 60m and the sights are not measured.",
         advanced=True,
     )
     curvature: str | None = curvature_option()
-    earth_radius: float = earth_radius_option()
-    drop_outliers: bool = drop_outliers_option("pairs")
+    earth_radius: float = EARTH_RADIUS.field()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="pairs")
 
 
 def pairs_in_a_set(options: Iso2Options) -> int:

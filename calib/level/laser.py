@@ -9,22 +9,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from calib.declaration import Check
-from calib.earth import REFRACTION, earth_radius_option
+from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import LayoutError
 from calib.estimation import inference
+from calib.estimation.appraisal import Appraisal
 from calib.estimation.leastsquares import Equation, without
 from calib.level.layouts import staff_steps
 from calib.level.peg_model import determines
 from calib.level.sight_fit import (
     Assumed,
-    SightFit,
+    advice_to_settle,
     fit_sights,
+    peg_heights,
     precision_option,
+    reading_deviation,
+    refraction_notes,
     refraction_std_option,
+    scatter_warnings,
 )
 from calib.level.sights import HEADINGS, Sight, sight_warnings
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, RATIO, Count, Measure, drop_outliers_option, option
+from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Count, Measure, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Plan
 from calib.result import Estimate, Heading, Hypothesis, Result, Verdict
@@ -55,8 +60,8 @@ class LaserOptions:
         RATIO, f"The refraction coefficient k, if not {REFRACTION}.", advanced=True
     )
     refraction_std: float | None = refraction_std_option()
-    earth_radius: float = earth_radius_option()
-    drop_outliers: bool = drop_outliers_option("readings")
+    earth_radius: float = EARTH_RADIUS.field()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="readings")
 
 
 def plan(options: LaserOptions) -> Plan:
@@ -104,28 +109,41 @@ def evaluate(observations: Sequence[Observation], options: LaserOptions) -> Resu
     direction = math.atan2(fit.solved["tilt_y"], fit.solved["tilt_x"]) % math.tau
     along = {"tilt_x": math.cos(direction), "tilt_y": math.sin(direction)}
     steepest = along | {"cone": math.copysign(1, fit.solved["cone"])}
-    cone = fit.estimate("cone", "Cone error", SECONDS, "positive where the beam rises all round")
+    cone = fit.estimate(
+        "cone", "Cone error", SECONDS, "positive where the beam rises all round", signed=True
+    )
     tilt = _size(fit, "tilt", "Axis tilt", "the beam falls on the side that it leans to", along)
     worst = _size(fit, "worst_slope", "Steepest beam", "size of the cone error plus tilt", steepest)
     parts = [
-        fit.estimate(name, f"Tilt towards {side}", SECONDS, "positive where the beam falls there")
+        fit.estimate(
+            name,
+            f"Tilt towards {side}",
+            SECONDS,
+            "positive where the beam falls there",
+            signed=True,
+        )
         for name, side in (("tilt_x", "0°"), ("tilt_y", "90°"))
     ]
-    estimates = [cone, tilt, *_direction(fit, tilt, direction), *parts, worst, *fit.heights(sights)]
-    judged = [inference.within_tolerance(worst, options.tolerance)] if options.tolerance else []
+    estimates = [
+        cone,
+        tilt,
+        *_direction(fit, tilt, direction),
+        *parts,
+        worst,
+        *peg_heights(fit, sights),
+    ]
+    judged = [fit.within_tolerance(worst, options.tolerance)] if options.tolerance else []
     zeros = [inference.is_zero(each) for each in (cone, *parts)]
     rows = [sight.row() | {"hz": hz} for sight, hz in zip(sights, bearings, strict=True)]
     bearing = Axis("Bearing", _BEARING)
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=fit.solved.dof,
-        estimates=[*estimates, *fit.scatter()],
-        tests=[*judged, *zeros, *fit.tests()],
-        outliers=fit.fitted.outliers(MILLIMETRES),
-        tables=[
-            fit.fitted.table([*HEADINGS, Heading("hz", "Bearing", _BEARING)], rows, MILLIMETRES)
-        ],
+        dof=fit.dof,
+        estimates=[*estimates, *reading_deviation(fit)],
+        tests=[*judged, *zeros, *fit.scatter_tests()],
+        outliers=fit.outliers,
+        tables=[fit.table([*HEADINGS, Heading("hz", "Bearing", _BEARING)], rows)],
         plots=[
             Plot(
                 "Slope of the beam",
@@ -133,19 +151,19 @@ def evaluate(observations: Sequence[Observation], options: LaserOptions) -> Resu
                 Axis("Slope", SECONDS),
                 _traces(fit, bearings, options),
             ),
-            fit.fitted.plot(bearing, bearings, MILLIMETRES),
+            fit.plot(bearing, bearings),
         ],
         covariance=fit.covariance(estimates),
         advice=[
             _effect(cone, worst, direction),
             *(line for test in judged for line in _advice(test, cone, parts)),
-            *(line for test in judged for line in fit.advice_to_settle(test, steepest)),
-            *fit.fitted.advice(),
+            *(line for test in judged for line in advice_to_settle(fit, test, steepest)),
+            *fit.advice(),
         ],
-        warnings=[*fit.warnings(), *sight_warnings(sights, None)],
+        warnings=[*scatter_warnings(fit), *sight_warnings(sights, None)],
         notes=[
             "Bearings are those of the staff, clockwise from the laser's own 0° side.",
-            *fit.refraction_notes("cone", "cone error"),
+            *refraction_notes(fit, "cone", "cone error"),
         ],
     )
 
@@ -166,27 +184,23 @@ def _require_layout(equations: Sequence[Equation]) -> None:
         )
 
 
-def _size(fit: SightFit, name: str, label: str, meaning: str, terms: dict[str, float]) -> Estimate:
+def _size(fit: Appraisal, name: str, label: str, meaning: str, terms: dict[str, float]) -> Estimate:
     """A combination that cannot be negative."""
-    estimate = fit.estimate(name, label, SECONDS, meaning, terms=terms, signed=False)
+    estimate = fit.estimate(name, label, SECONDS, meaning, terms=terms)
     assert estimate.interval
     return replace(estimate, interval=(max(estimate.interval[0], 0.0), estimate.interval[1]))
 
 
-def _direction(fit: SightFit, tilt: Estimate, direction: float) -> list[Estimate]:
+def _direction(fit: Appraisal, tilt: Estimate, direction: float) -> list[Estimate]:
     """A tilt that may be nothing has no direction."""
     if not tilt.interval or not tilt.interval[0]:
         return []
     turn = {"tilt_x": -math.sin(direction) / tilt.value, "tilt_y": math.cos(direction) / tilt.value}
     label, meaning = "Direction of tilt", "the bearing that the axis leans to"
-    return [
-        fit.estimate(
-            "tilt_direction", label, _BEARING, meaning, terms=turn, offset=direction, signed=False
-        )
-    ]
+    return [fit.estimate("tilt_direction", label, _BEARING, meaning, terms=turn, offset=direction)]
 
 
-def _traces(fit: SightFit, bearings: Sequence[float], options: LaserOptions) -> list[Trace]:
+def _traces(fit: Appraisal, bearings: Sequence[float], options: LaserOptions) -> list[Trace]:
     """The fitted beam all round, and the slope that each long sight gives."""
     around = [math.radians(degrees) for degrees in range(0, 361, 5)]
     longest = max(each.terms["cone"] for each in fit.fitted.equations)

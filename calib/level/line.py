@@ -145,7 +145,7 @@ def _heights(solved: Adjustment, precision: Precision) -> list[Estimate]:
             name,
             f"Height of {name.removeprefix('height:')}",
             solved[name],
-            precision.std * solved.weakness({name: 1.0}),
+            precision.std * solved.unit_weight_std({name: 1.0}),
             STAFF_METRES,
             dof=precision.dof,
         )

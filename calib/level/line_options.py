@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from calib.earth import earth_radius_option
+from calib.earth import EARTH_RADIUS
 from calib.errors import InputError
 from calib.level import thermal
 from calib.level.layouts import staff_steps
@@ -11,7 +11,7 @@ from calib.level.limits import Limits, chosen_limits, limits_file_option, limits
 from calib.level.sight_fit import precision_option
 from calib.level.sights import curvature_option, stadia_factor_option
 from calib.observation import Observation
-from calib.options import LENGTH, Choice, Count, Measure, Rows, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, LENGTH, Choice, Count, Measure, Rows, option
 from calib.procedure import Mark, Plan
 from calib.units.columns import Column, Row
 from calib.units.definitions import Dimension
@@ -76,8 +76,8 @@ class LineOptions:
     precision: float | None = precision_option()
     curvature: str | None = curvature_option()
     stadia_factor: float = stadia_factor_option()
-    earth_radius: float = earth_radius_option()
-    drop_outliers: bool = drop_outliers_option("sections")
+    earth_radius: float = EARTH_RADIUS.field()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="sections")
 
     def chosen_limits(self) -> Limits:
         """The named limits, under those given one by one."""

@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from calib.declaration import Check
-from calib.earth import REFRACTION, earth_radius_option
+from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.estimation import inference
+from calib.estimation.appraisal import Appraisal
 from calib.level.layouts import LAYOUTS
 from calib.level.limits import Limits, chosen_limits, limits_file_option, limits_option
 from calib.level.peg_model import determines, equations_of, is_reversed
 from calib.level.sight_fit import (
     Assumed,
-    SightFit,
+    advice_to_settle,
     fit_sights,
+    peg_heights,
     precision_option,
+    reading_deviation,
+    refraction_notes,
     refraction_std_option,
+    scatter_warnings,
 )
 from calib.level.sights import (
     HEADINGS,
@@ -25,7 +30,7 @@ from calib.level.sights import (
 )
 from calib.level.stored_test import find_test
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, RATIO, Choice, Count, Flag, Measure, drop_outliers_option, option
+from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Choice, Count, Flag, Measure, option
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Plan
 from calib.result import Estimate, Hypothesis, Result, Verdict
@@ -66,8 +71,8 @@ class PegOptions:
     test: int | None = option(
         Count(), "Which of a file's tests to use, if not the latest.", advanced=True
     )
-    earth_radius: float = earth_radius_option()
-    drop_outliers: bool = drop_outliers_option("readings")
+    earth_radius: float = EARTH_RADIUS.field()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="readings")
 
 
 def _limits(options: PegOptions) -> Limits:
@@ -98,11 +103,11 @@ def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result
         drop=options.drop_outliers,
     )
 
-    collimation = fit.estimate("collimation", "Collimation error", SECONDS, _RISES)
+    collimation = fit.estimate("collimation", "Collimation error", SECONDS, _RISES, signed=True)
     target = _target_reading(sights, fit, options.earth_radius)
     estimates = [collimation, *_derived(sights, fit, options), *_site(sights, fit), target]
     judged = {
-        each.name: inference.within_tolerance(each, limits.values[each.name])
+        each.name: fit.within_tolerance(each, limits.values[each.name])
         for each in estimates
         if each.name in limits.values
     }
@@ -111,14 +116,14 @@ def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=fit.solved.dof,
-        estimates=[*estimates, *fit.scatter()],
-        tests=[*judged.values(), is_zero, *fit.tests()],
-        outliers=fit.fitted.outliers(MILLIMETRES),
-        tables=[fit.fitted.table(HEADINGS, [sight.row() for sight in sights], MILLIMETRES)],
+        dof=fit.dof,
+        estimates=[*estimates, *reading_deviation(fit)],
+        tests=[*judged.values(), is_zero, *fit.scatter_tests()],
+        outliers=fit.outliers,
+        tables=[fit.table(HEADINGS, [sight.row() for sight in sights])],
         plots=[
             _plot(sights, fit, limits.values.get("collimation")),
-            fit.fitted.plot(Axis("Sight length", SIGHT_METRES), lengths, MILLIMETRES),
+            fit.plot(Axis("Sight length", SIGHT_METRES), lengths),
         ],
         covariance=fit.covariance(estimates),
         advice=[
@@ -126,55 +131,66 @@ def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result
                 {each.name: each for each in estimates}, judged.get("collimation", is_zero), fit
             ),
             *_mean_advice(judged.get("mean_collimation"), fit),
-            *fit.fitted.advice(),
+            *fit.advice(),
         ],
-        warnings=[*fit.warnings(), *sight_warnings(sights, options.curvature)],
+        warnings=[*scatter_warnings(fit), *sight_warnings(sights, options.curvature)],
         notes=[*_notes(sights, fit), *limits.note(), *found],
     )
 
 
-def _derived(sights: Sequence[Sight], fit: SightFit, options: PegOptions) -> list[Estimate]:
+def _derived(sights: Sequence[Sight], fit: Appraisal, options: PegOptions) -> list[Estimate]:
     """The collimation in the other forms that this level and these readings call for."""
     estimates = []
     if "mean_collimation" in fit.solved:
-        estimates.append(fit.estimate("mean_collimation", "Mean of I and II", SECONDS, _RISES))
+        estimates.append(
+            fit.estimate("mean_collimation", "Mean of I and II", SECONDS, _RISES, signed=True)
+        )
     if any(len(sight.wires) == 3 for sight in sights):
         meaning = "a correction for each unit of stadia interval; positive where the sight falls"
         terms = {"collimation": -options.stadia_factor}
-        estimates.append(fit.estimate("c_factor", "C-factor", _C_FACTOR, meaning, terms=terms))
+        estimates.append(
+            fit.estimate("c_factor", "C-factor", _C_FACTOR, meaning, terms=terms, signed=True)
+        )
     if (stored := options.stored_collimation) is not None:
         meaning = f"the stored {SECONDS.text(stored, signed=True)} plus the error, in Leica's sign"
         label, terms = "Collimation to store", {"collimation": 1.0}
         estimates.append(
-            fit.estimate("new_collimation", label, SECONDS, meaning, terms=terms, offset=stored)
+            fit.estimate(
+                "new_collimation", label, SECONDS, meaning, terms=terms, offset=stored, signed=True
+            )
         )
     return estimates
 
 
-def _site(sights: Sequence[Sight], fit: SightFit) -> list[Estimate]:
-    heights = fit.heights(sights)
-    if fit.assumed:
+def _site(sights: Sequence[Sight], fit: Appraisal) -> list[Estimate]:
+    heights = peg_heights(fit, sights)
+    if fit.held:
         return heights
     meaning = "earth radius over ray radius; positive where the ray bends down"
-    return [fit.estimate("refraction", "Refraction coefficient k", NUMBER, meaning), *heights]
+    return [
+        fit.estimate("refraction", "Refraction coefficient k", NUMBER, meaning, signed=True),
+        *heights,
+    ]
 
 
-def _target_reading(sights: Sequence[Sight], fit: SightFit, radius: float) -> Estimate:
+def _target_reading(sights: Sequence[Sight], fit: Appraisal, radius: float) -> Estimate:
     """What a level without collimation would read on the far peg from the last set-up."""
     far = max((each for each in sights if each.setup == sights[-1].setup), key=lambda s: s.length)
     drop = far.drop(radius)
+    terms = {f"setup:{far.setup}": 1.0, "refraction": -drop}
+    if far.peg != sights[0].peg:  # the first peg is the datum
+        terms[f"height:{far.peg}"] = -1.0
     return fit.estimate(
         "target_reading",
         "Reading to set",
         STAFF_METRES,
         f"on peg {far.peg} from set-up {far.setup}",
-        terms={f"setup:{far.setup}": 1.0, f"height:{far.peg}": -1.0, "refraction": -drop},
+        terms=terms,
         offset=0.0 if far.curvature_applied else drop,
-        signed=False,
     )
 
 
-def _plot(sights: Sequence[Sight], fit: SightFit, tolerance: float | None) -> Plot:
+def _plot(sights: Sequence[Sight], fit: Appraisal, tolerance: float | None) -> Plot:
     """Each reading less what a level without collimation would have read."""
     errors = []
     for equation in fit.fitted.equations:
@@ -194,7 +210,7 @@ def _plot(sights: Sequence[Sight], fit: SightFit, tolerance: float | None) -> Pl
     )
 
 
-def _advice(estimates: dict[str, Estimate], test: Hypothesis, fit: SightFit) -> list[str]:
+def _advice(estimates: dict[str, Estimate], test: Hypothesis, fit: Appraisal) -> list[str]:
     collimation = estimates["collimation"].value
     effect = (
         f"The sight {'rises' if collimation > 0 else 'falls'} "
@@ -206,7 +222,7 @@ def _advice(estimates: dict[str, Estimate], test: Hypothesis, fit: SightFit) -> 
     if test.verdict is Verdict.PASS:
         return [effect, "No adjustment is needed. Keep backsights and foresights equal."]
     if test.verdict is Verdict.INCONCLUSIVE:
-        return [effect, *fit.advice_to_settle(test, {"collimation": 1.0})]
+        return [effect, *advice_to_settle(fit, test, {"collimation": 1.0})]
     return [effect, f"To adjust it, {adjust}"] if test.rejected else [effect]
 
 
@@ -225,13 +241,13 @@ def _adjustment(target: Estimate, new: Estimate | None) -> str:
     return f"store {value} as the level's collimation. Then repeat the test."
 
 
-def _mean_advice(test: Hypothesis | None, fit: SightFit) -> list[str]:
+def _mean_advice(test: Hypothesis | None, fit: Appraisal) -> list[str]:
     if test and test.rejected:
         return ["The mean of both positions is not level. Have the level serviced."]
-    return fit.advice_to_settle(test, {"mean_collimation": 1.0}) if test else []
+    return advice_to_settle(fit, test, {"mean_collimation": 1.0}) if test else []
 
 
-def _notes(sights: Sequence[Sight], fit: SightFit) -> list[str]:
+def _notes(sights: Sequence[Sight], fit: Appraisal) -> list[str]:
     notes = ["Collimation is an error: reading less truth, over the length of the sight."]
     if is_reversed(sights):
         unchecked = "" if "mean_collimation" in fit.solved else ", if the mean of I and II is level"
@@ -240,7 +256,7 @@ def _notes(sights: Sequence[Sight], fit: SightFit) -> list[str]:
         notes.append("Where three wires were read, their mean is the reading.")
     if any(sight.curvature_applied for sight in sights):
         notes.append("Curvature is not removed again from readings that the level has corrected.")
-    return [*notes, *fit.refraction_notes("collimation", "collimation")]
+    return [*notes, *refraction_notes(fit, "collimation", "collimation")]
 
 
 CHECK: Check[PegOptions] = Check(

@@ -42,7 +42,9 @@ def equations_of(sights: Sequence[Sight], radius: float) -> list[Equation]:
     if both and not determines(without(equations, "refraction"), "mean_collimation"):
         equations = without(equations, "mean_collimation")
     try:
-        weakness = adjust(without(equations, "refraction")).weakness({"collimation": _READING_M})
+        weakness = adjust(without(equations, "refraction")).unit_weight_std(
+            {"collimation": _READING_M}
+        )
     except LayoutError as error:
         raise _no_collimation(error.unknowns) from None
     if weakness > _WORST_COLLIMATION_RAD:
@@ -54,7 +56,7 @@ def determines(equations: Sequence[Equation], unknown: str) -> bool:
     """Whether the layout gives k, or an angle, well enough to be worth estimating."""
     worst = _WORST_REFRACTION if unknown == "refraction" else _WORST_COLLIMATION_RAD
     try:
-        return adjust(equations).weakness({unknown: _READING_M}) < worst
+        return adjust(equations).unit_weight_std({unknown: _READING_M}) < worst
     except LayoutError:
         return False
 

@@ -8,10 +8,10 @@ from statistics import fmean
 from calib.declaration import Check
 from calib.errors import InputError
 from calib.estimation import inference
+from calib.estimation.budget import Budget, Term
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import Fit, fit
 from calib.level import staff_model, thermal
-from calib.level.sight_fit import widened
 from calib.level.staff_model import Fitter, Pin
 from calib.level.staff_plan import StaffOptions, plan, require_staffs
 from calib.observation import Observation, require_columns
@@ -109,7 +109,7 @@ def _on_range(
             )
         )
     *scales, ends = (
-        widened(each, options.range_std or 0.0)
+        _with_range(each, options.range_std or 0.0)
         for each in (*scales, staff_model.end_pin_scale(pins, known, line))
     )
     judged = (
@@ -222,6 +222,19 @@ def _scale_advice(
     if Verdict.INCONCLUSIVE in verdicts:
         advice.append("Read the range again from other heights of the level, or apply the factor.")
     return advice
+
+
+def _with_range(scale: Estimate, range_std: float) -> Estimate:
+    terms = [Term("fit", "", scale.std or 0.0, dof=scale.dof), Term("range", "", range_std)]
+    return inference.budgeted_estimate(
+        scale.name,
+        scale.label,
+        scale.value,
+        Budget(terms),
+        scale.notation,
+        scale.meaning,
+        signed=scale.signed,
+    )
 
 
 CHECK: Check[StaffOptions] = Check(

@@ -7,7 +7,7 @@ from calib.errors import InputError
 from calib.level import staff_model, thermal
 from calib.level.layouts import staff_steps
 from calib.observation import Observation
-from calib.options import LENGTH, Count, Many, Measure, Rows, Text, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, LENGTH, Count, Many, Measure, Rows, Text, option
 from calib.phrase import listing
 from calib.procedure import Mark, Measurand, Plan
 from calib.units.columns import Row
@@ -37,7 +37,7 @@ class StaffOptions:
     range_std: float | None = option(
         _SCALE, "Standard uncertainty of the range's own scale, such as 10ppm.", advanced=True
     )
-    drop_outliers: bool = drop_outliers_option("readings and pins")
+    drop_outliers: bool = DROP_OUTLIERS.field(what="readings and pins")
 
 
 def plan(options: StaffOptions) -> Plan:

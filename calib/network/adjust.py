@@ -5,17 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.declaration import Calculator
-from calib.estimation import inference
 from calib.network import reliability
 from calib.network.export import points_table
-from calib.network.fitting import fit, outlier_advice, variance_factor
+from calib.network.fitting import fit, variance_factor
 from calib.network.layout import Layout
 from calib.network.options import DetailOptions, NetworkOptions, OneNetwork
 from calib.network.precision import Precision, datum_note, frame_notes
 from calib.network.prepare import bending, prepare, refraction
 from calib.network.progress import PROGRESS
-from calib.network.solution import Solution
-from calib.options import Choice, Flag, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, Choice, Flag, option
 from calib.result import Result
 
 _ABSURD = 300  # a deviation of unit weight that no wrong choice of weights explains
@@ -30,7 +28,7 @@ class AdjustOptions(DetailOptions, NetworkOptions, OneNetwork):
         Choice(("kind", "instrument")),
         "Estimate them for each kind of observation, or for each kind and instrument.",
     )
-    drop_outliers: bool = drop_outliers_option()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
     apriori: bool = option(
         Flag(), "Take uncertainties from the stated deviations, not the residuals.", advanced=True
     )
@@ -48,10 +46,11 @@ def evaluate(options: AdjustOptions) -> Result:
     if solution.s0 and not known:
         precision = Precision(solution, solution.s0, solution.dof)
 
-    estimates, tests, advice = [], [], outlier_advice(fitted.outliers())
+    claims = fitted.claims()
+    estimates, tests, advice = [], claims.scatter_tests(), claims.advice()
     if stated.s0:
         factor = variance_factor("variance_factor", "Variance factor", stated.squares, stated.dof)
-        estimates, tests = [factor], [inference.global_test(factor.value, stated.dof)]
+        estimates = [factor]
         if stated.s0 > _ABSURD and not advice:
             advice = [
                 "The observations do not fit each other at all. Check whether x and y are "
@@ -74,7 +73,7 @@ def evaluate(options: AdjustOptions) -> Result:
         dof=solution.dof,
         estimates=[*estimates, *components.estimates],
         tests=tests,
-        outliers=fitted.outliers(),
+        outliers=claims.outliers,
         tables=[
             points,
             observations.table(),
@@ -86,7 +85,7 @@ def evaluate(options: AdjustOptions) -> Result:
         advice=advice,
         warnings=[
             *network.warnings,
-            *_basis_warnings(solution),
+            *claims.warnings(),
             *fitted.warnings(),
             *components.warnings,
             *precision.warnings(),
@@ -103,17 +102,6 @@ def evaluate(options: AdjustOptions) -> Result:
         simulated=network.simulated,
         product=points_table(solution),
     )
-
-
-def _basis_warnings(solution: Solution) -> list[str]:
-    if solution.s0:
-        return []
-    if solution.dof:
-        return ["The observations agree exactly, so uncertainties come from the stated deviations."]
-    return [
-        "No observation is redundant, so uncertainties come from the stated deviations, "
-        "and a blunder would not show."
-    ]
 
 
 ADJUST: Calculator[AdjustOptions] = Calculator(

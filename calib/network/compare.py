@@ -6,10 +6,11 @@ import numpy as np
 
 from calib.declaration import Calculator
 from calib.errors import LayoutError
+from calib.estimation.claims import outlier_advice
 from calib.estimation.distributions import CONFIDENCE, f_quantile
 from calib.network.congruency import Displacements, Joint, find_stable, least_absolute, readmit
 from calib.network.epochs import Epochs, adjust_epochs
-from calib.network.fitting import outlier_advice, variance_factor
+from calib.network.fitting import variance_factor
 from calib.network.layout import Mask, in_any
 from calib.network.movement import displacement_estimates, displacement_map, displacement_table
 from calib.network.options import NAMES, NetworkOptions, TwoEpochs
@@ -17,7 +18,7 @@ from calib.network.precision import frame_notes
 from calib.network.prepare import known_point, refraction
 from calib.network.progress import PROGRESS
 from calib.network.strain import STRAIN_NOTE, strain_tables
-from calib.options import Choice, drop_outliers_option, option
+from calib.options import DROP_OUTLIERS, Choice, option
 from calib.phrase import listing
 from calib.result import Estimate, Hypothesis, Result
 
@@ -35,7 +36,7 @@ class CompareOptions(NetworkOptions, TwoEpochs):
         "congruency",
         advanced=True,
     )
-    drop_outliers: bool = drop_outliers_option()
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def evaluate(options: CompareOptions) -> Result:

@@ -1,9 +1,10 @@
 """An adjustment with its search for outliers, and its variance components if they are wanted."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from calib.estimation import inference
+from calib.estimation.claims import Basis, Claims, Rules, outlier_from
 from calib.estimation.snooping import Suspect
 from calib.estimation.sparse.snooping import MOST_SUSPECTS, snoop
 from calib.network import reliability
@@ -13,8 +14,15 @@ from calib.network.model import Measurement
 from calib.network.progress import PROGRESS
 from calib.network.solution import Solution, solve
 from calib.result import Estimate, Outlier
-from calib.units.notation import NUMBER
+from calib.units.notation import MILLIMETRES, NUMBER
 
+_RULES = Rules(
+    notation=MILLIMETRES,
+    one="observation",
+    many="observations",
+    slip="blunder",
+    stated="the stated deviations",
+)
 _GROSS = 20  # deviations
 
 
@@ -30,15 +38,24 @@ class Fitted:
     dropped: bool
 
     def outliers(self) -> list[Outlier]:
+        """Those of the station adjustments of raw pointings, and then the network's own."""
         found = list(self.whole.network.outliers)
         for row, suspect in sorted(self.suspects.items()):
             each = self.whole.network.measurements[row]
-            size = reliability.small_notation(each.kind).text(abs(suspect.blunder))
-            words = f"{each} is {size} off what the others give"
-            found.append(
-                Outlier(each.origin, words, suspect.statistic, suspect.limit, self.dropped)
-            )
+            notation = reliability.small_notation(each.kind)
+            found.append(outlier_from(suspect, each.origin, each, notation, dropped=self.dropped))
         return found
+
+    def claims(self) -> Claims:
+        """What the adjustment may claim. A network's deviations are always stated."""
+        stated, dof = self.stated, self.solution.dof
+        return Claims(
+            rules=_RULES,
+            dof=dof,
+            basis=Basis.SCATTER if self.solution.s0 else Basis.EXACT if dof else Basis.STATED,
+            outliers=self.outliers(),
+            variance_factor=stated.squares / stated.dof if stated.s0 else None,
+        )
 
     def left_out(self) -> tuple[tuple[Measurement, float], ...]:
         """The measurements that were dropped, with their residuals."""
@@ -94,16 +111,6 @@ def _suspects(solution: Solution, known: bool) -> dict[int, Suspect]:
 def _without(layout: Layout, rows: Collection[int]) -> Solution:
     rest = [each for row, each in enumerate(layout.network.measurements) if row not in rows]
     return solve(Layout(replace(layout.network, measurements=rest), layout.bending))
-
-
-def outlier_advice(outliers: Sequence[Outlier]) -> list[str]:
-    """What to do about outliers that are still in."""
-    if all(each.dropped for each in outliers):
-        return []
-    return [
-        "Check the flagged observations against the field book and measure them again, "
-        "or leave them out with --drop-outliers."
-    ]
 
 
 def variance_factor(name: str, label: str, squares: float, dof: int) -> Estimate:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calib import options as declared
-from calib.earth import REFRACTION, earth_radius_option
+from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError
 from calib.network.model import Network
 from calib.network.tables import NETWORK_COLUMNS, POINT_COLUMNS, network_of
@@ -101,7 +101,7 @@ class NetworkOptions:
         f"Without it, k is {REFRACTION}, and 1 for Gama's XML.",
         advanced=True,
     )
-    earth_radius: float = earth_radius_option()
+    earth_radius: float = EARTH_RADIUS.field()
     along: float | None = option(
         Measure(Dimension.ANGLE),
         "Also give each point's figures along this azimuth.",

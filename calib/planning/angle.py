@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
+from calib.estimation.budget import Budget, Term
 from calib.options import ANGLE, LENGTH, Count, Flag, Measure, option
-from calib.planning.budget import Budget, Term
+from calib.planning.budget import prediction
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
@@ -55,12 +56,18 @@ def budget(options: AngleOptions) -> Result:
     terms = [
         Term("centering", "Centering", centering, options.set_up_afresh),
         Term("levelling", "Levelling", options.levelling * steepness, options.set_up_afresh),
-        Term("pointing", "Pointing", options.pointing, averages=True),
-        Term("reading", "Reading", options.reading, averages=True),
+        Term("pointing", "Pointing", options.pointing, averages_down=True),
+        Term("reading", "Reading", options.reading, averages_down=True),
     ]
     note = "Lateral refraction is not in this budget: see calc lateral-refraction."
-    return Budget(PLANNER.name, PLANNER.title, terms, SECONDS, "sets").result(
-        options.sets, options.required, [note]
+    return prediction(
+        PLANNER,
+        Budget(terms),
+        SECONDS,
+        repeat="sets",
+        repeats=options.sets,
+        required=options.required,
+        notes=[note],
     )
 
 

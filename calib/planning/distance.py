@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
+from calib.estimation.budget import Budget, Term
 from calib.options import LENGTH, Accuracy, Count, DistanceAccuracy, Flag, option
-from calib.planning.budget import Budget, Term
+from calib.planning.budget import prediction
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
@@ -54,13 +55,19 @@ def budget(options: DistanceOptions) -> Result:
     centering = math.hypot(options.instrument_centering, options.target_centering)
     terms = [
         Term("edm", "EDM", options.accuracy.at(options.distance) * level / options.distance),
-        Term("centering", "Centering", centering, averages=True),
+        Term("centering", "Centering", centering, averages_down=True),
         Term("atmosphere", "Atmosphere", air * level, options.other_days),
-        Term("slope", "Slope reduction", rise * options.zenith_std, averages=True),
+        Term("slope", "Slope reduction", rise * options.zenith_std, averages_down=True),
     ]
     note = "The EDM's own error is taken not to average down."
-    return Budget(PLANNER.name, PLANNER.title, terms, MILLIMETRES, "setups").result(
-        options.setups, options.required, [note]
+    return prediction(
+        PLANNER,
+        Budget(terms),
+        MILLIMETRES,
+        repeat="setups",
+        repeats=options.setups,
+        required=options.required,
+        notes=[note],
     )
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calib.declaration import Calculator
+from calib.estimation.budget import Budget, Term
+from calib.estimation.budget_tables import short_table
 from calib.estimation.inference import normal_estimate
 from calib.estimation.propagation import Propagation, Values, propagate_si
 from calib.options import Options, declared
-from calib.planning.budget import Term, budget_table
 from calib.planning.uncertain import Uncertain
 from calib.result import Covariance, Estimate, Result
 from calib.units.notation import Notation
@@ -66,7 +67,9 @@ def formula(
             check=name,
             title=title,
             estimates=[outputs[each].estimate(each, found) for each in found.values],
-            tables=[budget_table(terms, outputs[first].notation)] if found.std(first) else [],
+            tables=[short_table(Budget(terms), outputs[first].notation)]
+            if found.std(first)
+            else [],
             covariance=found.covariance if stds else Covariance(),
             notes=[*notes, *hint],
         )

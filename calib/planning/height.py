@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
-from calib.earth import earth_radius_option
+from calib.earth import EARTH_RADIUS
+from calib.estimation.budget import Budget, Term
 from calib.options import LENGTH, Accuracy, Choice, Count, DistanceAccuracy, Measure, option
-from calib.planning.budget import Budget, Term
+from calib.planning.budget import prediction
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
@@ -58,13 +59,15 @@ class HeightOptions(PlannerOptions):
     heights_std: float = precision(
         LENGTH_STD, "Trigonometric: of the instrument's or the target's height.", "1mm"
     )
-    earth_radius: float = earth_radius_option()
+    earth_radius: float = EARTH_RADIUS.field()
 
 
 def _levelled(options: HeightOptions) -> tuple[list[Term], str]:
     setups = math.ceil(options.distance / (2 * options.sight) - 1e-9)
     return [
-        Term("reading", "Staff readings", options.reading * math.sqrt(2 * setups), averages=True),
+        Term(
+            "reading", "Staff readings", options.reading * math.sqrt(2 * setups), averages_down=True
+        ),
         Term("collimation", "Collimation", options.collimation * options.imbalance),
         Term("staff_scale", "Staff scale", options.staff_scale * abs(options.rise)),
     ], f"Set-ups in one run: {setups}."
@@ -82,7 +85,7 @@ def _trigonometric(options: HeightOptions) -> tuple[list[Term], str]:
         else "The error of k is taken as the same in every set."
     )
     return [
-        Term("zenith", "Zenith angle", options.zenith_std * level / ends, averages=True),
+        Term("zenith", "Zenith angle", options.zenith_std * level / ends, averages_down=True),
         Term("distance", "Distance", options.accuracy.at(options.distance) * slope),
         Term("refraction", "Refraction", refraction / ends),
         Term("heights", "Instrument and target heights", options.heights_std * math.sqrt(2)),
@@ -98,8 +101,14 @@ def _unused(options: HeightOptions) -> tuple[str, ...]:
 def budget(options: HeightOptions) -> Result:
     """The terms of the chosen method."""
     terms, note = (_levelled if options.method == "levelling" else _trigonometric)(options)
-    return Budget(PLANNER.name, PLANNER.title, terms, MILLIMETRES, "runs").result(
-        options.runs, options.required, [note]
+    return prediction(
+        PLANNER,
+        Budget(terms),
+        MILLIMETRES,
+        repeat="runs",
+        repeats=options.runs,
+        required=options.required,
+        notes=[note],
     )
 
 

@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
+from calib.estimation.budget import Budget, Term
+from calib.estimation.budget_tables import short_table
 from calib.estimation.propagation import Values, propagate_si, required_stds
 from calib.options import LENGTH, Accuracy, DistanceAccuracy, Measure, option
-from calib.planning.budget import Term, budget_table, meets, predicted, total
+from calib.planning.budget import meets, predicted
 from calib.planning.position import ellipse_plot, position_estimates
 from calib.planning.precisions import (
     ANGLE_STD,
@@ -62,8 +64,8 @@ def budget(options: PointOptions) -> Result:
         check=PLANNER.name,
         title=PLANNER.title,
         estimates=[*position_estimates(covariance, options.azimuth), *needed],
-        tests=[meets(total(terms), options.required, MILLIMETRES)] if options.required else [],
-        tables=[budget_table(terms, MILLIMETRES)],
+        tests=[meets(Budget(terms).std, options.required, MILLIMETRES)] if options.required else [],
+        tables=[short_table(Budget(terms), MILLIMETRES)],
         plots=[ellipse_plot(covariance)],
         advice=advice,
         notes=["Along and across are relative to the sight."],

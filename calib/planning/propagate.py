@@ -7,10 +7,12 @@ from typing import Any
 
 from calib.declaration import Calculator
 from calib.errors import InputError, suggest
+from calib.estimation.budget import Budget, Term
+from calib.estimation.budget_tables import short_table
 from calib.estimation.propagation import Correlations, Values, propagate_si, required_stds
 from calib.options import RATIO, Choice, Many, Text, option
 from calib.planning import expression
-from calib.planning.budget import Term, budget_table, meets
+from calib.planning.budget import meets
 from calib.planning.formula import Output
 from calib.planning.uncertain import Measured, Uncertain, spread_of
 from calib.result import Estimate, Result
@@ -66,7 +68,7 @@ def _result(
             Output(name.capitalize(), _notation(_VALUE, dimension)).estimate(name, found)
             for name, dimension in dimensions.items()
         ],
-        tables=[budget_table(terms, spread, found.std(first) ** 2)] if terms else [],
+        tables=[short_table(Budget(terms), spread, found.std(first) ** 2)] if terms else [],
         covariance=found.covariance,
         notes=["The function is taken as linear over its inputs' uncertainties."]
         + ([correlated] if correlations else []),

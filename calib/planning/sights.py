@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from calib.earth import REFRACTION, earth_radius_option
+from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError
 from calib.estimation.propagation import Values
 from calib.options import Measure, option
@@ -168,7 +168,7 @@ class CurvatureOptions:
         "The coefficient k: earth radius over ray radius.",
         str(REFRACTION),
     )
-    earth_radius: float = earth_radius_option()
+    earth_radius: float = EARTH_RADIUS.field()
 
 
 def _curvature(options: CurvatureOptions) -> Values:

@@ -8,6 +8,8 @@ import numpy as np
 
 from calib.declaration import Calculator
 from calib.errors import InputError
+from calib.estimation.budget import Budget, Term
+from calib.estimation.budget_tables import short_table
 from calib.estimation.leastsquares import Array
 from calib.options import (
     ANGLE,
@@ -20,7 +22,7 @@ from calib.options import (
     Rows,
     option,
 )
-from calib.planning.budget import Term, budget_table, meets, predicted
+from calib.planning.budget import meets, predicted
 from calib.planning.position import (
     Matrix,
     ellipse_plot,
@@ -148,7 +150,7 @@ def budget(options: TraverseOptions) -> Result:
         estimates=estimates,
         tests=[meets(judged(end), options.required, MILLIMETRES)] if options.required else [],
         tables=[
-            budget_table(terms, MILLIMETRES),
+            short_table(Budget(terms), MILLIMETRES),
             _leg_table(names, lengths.tolist(), np.diag(azimuths).tolist(), with_gyro),
         ],
         plots=[ellipse_plot(end.tolist())],

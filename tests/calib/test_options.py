@@ -1,10 +1,11 @@
 import json
+from dataclasses import dataclass
 
 import pytest
 
 from calib import InputError
 from calib.catalogue import CHECKS
-from calib.options import dump_options, parse_options
+from calib.options import ANGLE, LENGTH, Option, declared, dump_options, parse_options
 
 
 @pytest.mark.parametrize("name", [each.name for each in CHECKS])
@@ -34,3 +35,22 @@ def test_options_survive_storage():
 def test_a_bad_option_is_named(given, message):
     with pytest.raises(InputError, match=message):
         parse_options(CHECKS["peg"].options, given)
+
+
+def test_a_shared_option_is_taken_with_a_checks_own_words_and_in_its_own_order():
+    shared = Option("sigma", LENGTH, "The deviation of {what}.", "1mm")
+
+    @dataclass(frozen=True, kw_only=True)
+    class Base:
+        sigma: float = shared.field(what="a distance")
+
+    @dataclass(frozen=True, kw_only=True)
+    class Leading(Base):
+        own_options_first = True
+        other: float = shared.field(kind=ANGLE, default="1rad", what="an angle")
+
+    assert [each.help for each in declared(Leading)] == [
+        "The deviation of an angle.",
+        "The deviation of a distance.",
+    ]
+    assert parse_options(Leading, {}) == Leading(sigma=0.001, other=1.0)

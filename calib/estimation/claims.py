@@ -1,0 +1,166 @@
+"""What a fit may claim, and what it must say about the grounds of its uncertainties.
+
+These rules hold whichever solver made the fit. Where the checks differ, `Rules` has a setting.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+from calib.estimation import inference
+from calib.estimation.snooping import Suspect
+from calib.observation import Origin
+from calib.phrase import phrase
+from calib.result import Estimate, Hypothesis, Outlier, Verdict
+from calib.units.notation import Notation
+
+
+class Basis(Enum):
+    """Where the uncertainties of a fit come from."""
+
+    SCATTER = auto()  # the residuals
+    LAST_DIGIT = auto()  # the resolution, since the residuals are smaller than rounding gives
+    EXACT = auto()  # the stated precision, since the residuals vanish and no resolution is known
+    STATED = auto()  # the stated precision, since nothing is redundant
+    UNCHECKED = auto()  # nothing is redundant, and no precision is stated
+
+    @classmethod
+    def of(cls, dof: int, *, scatters: bool, stated: bool) -> "Basis":
+        """The basis of a fit whose residuals do, or do not, scatter by more than rounding."""
+        if dof:
+            return cls.SCATTER if scatters else cls.LAST_DIGIT
+        return cls.STATED if stated else cls.UNCHECKED
+
+
+class WhenUnchecked(Enum):
+    """What a check claims where nothing is redundant and no precision is stated."""
+
+    # The resolution gives the uncertainty, and the verdict rests on that.
+    TAKE_RESOLUTION = auto()
+    # The value has no uncertainty, and is judged with no margin. The last digit of a modern circle
+    # is far finer than its pointing, and so is no guide.
+    GIVE_NO_UNCERTAINTY = auto()
+    # The resolution gives the uncertainty, and the verdict is inconclusive.
+    STAY_INCONCLUSIVE = auto()
+
+
+_WARNINGS: Mapping[Basis | WhenUnchecked, str] = {
+    Basis.LAST_DIGIT: "The {many} agree to their last digit{where}, so the uncertainties come "
+    "from the resolution alone.",
+    Basis.EXACT: "The {many} agree exactly, so the uncertainties come from {stated}.",
+    Basis.STATED: "No {one} is redundant{where}, so the uncertainties come from {stated}, and a "
+    "{slip} would not show.",
+    WhenUnchecked.TAKE_RESOLUTION: "No {one} is redundant{where}, so the uncertainties come from "
+    "the resolution {step} and are the least they can be. {remedy}",
+    WhenUnchecked.GIVE_NO_UNCERTAINTY: "Nothing is redundant{where}, so there is no uncertainty "
+    "to give, and a {slip} would not show. {remedy}",
+    WhenUnchecked.STAY_INCONCLUSIVE: "No {one} is redundant{where}, so their scatter is taken "
+    "from the resolution alone, and the uncertainties are too small.",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rules:
+    """How a check's fits are read, and its words for what it observes.
+
+    `own_warnings` replaces the usual sentence for a basis, and may use the same fields.
+    """
+
+    notation: Notation  # of a residual
+    when_unchecked: WhenUnchecked = WhenUnchecked.TAKE_RESOLUTION
+    one: str = "reading"
+    many: str = "readings"
+    slip: str = "misreading"  # what goes unseen where nothing is redundant
+    stated: str = "the stated reading precision"
+    remedy: str = "Repeat the readings, or give --precision."  # for an unchecked fit
+    own_warnings: Mapping[Basis, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claims:
+    """What a result may say on the strength of a fit. Every estimate and verdict passes here.
+
+    `variance_factor` is the variance that the residuals show over the stated one, if there are
+    both. `step` is the resolution of the readings, if a warning should name it. `where` places the
+    warning, and begins with its preposition: "on A-B".
+    """
+
+    rules: Rules
+    dof: int
+    basis: Basis
+    outliers: Sequence[Outlier] = ()
+    variance_factor: float | None = None
+    step: float | None = None
+    where: str = ""
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether no outlier is still in. One that is swells the uncertainties and hides errors."""
+        return all(each.dropped for each in self.outliers)
+
+    def claimed(self, estimate: Estimate) -> Estimate:
+        """The estimate, without its uncertainty if the fit can give none."""
+        if self._unchecked_and(WhenUnchecked.GIVE_NO_UNCERTAINTY):
+            return replace(estimate, std=None, interval=None, dof=None)
+        return estimate
+
+    def judged(self, test: Hypothesis) -> Hypothesis:
+        """A test against a limit, left open if the fit cannot decide it."""
+        if self._unchecked_and(WhenUnchecked.STAY_INCONCLUSIVE):
+            return replace(test, rejected=False, verdict=Verdict.INCONCLUSIVE, margin=None)
+        return test
+
+    def within_tolerance(self, estimate: Estimate, tolerance: float) -> Hypothesis:
+        """The test of one of the fit's estimates against its tolerance."""
+        return self.judged(inference.within_tolerance(estimate, tolerance))
+
+    def scatter_tests(self) -> list[Hypothesis]:
+        """The χ² test of whether the scatter is as stated, if it was stated and can be seen."""
+        if self.variance_factor is None:
+            return []
+        return [inference.global_test(self.variance_factor, self.dof)]
+
+    def warnings(self) -> list[str]:
+        """Where the uncertainties come from, unless that is the scatter of the residuals."""
+        rules = self.rules
+        if self.basis is Basis.SCATTER:
+            return []
+        usual = _WARNINGS[rules.when_unchecked if self.basis is Basis.UNCHECKED else self.basis]
+        step = phrase("({step})", step=rules.notation.brief(self.step)) if self.step else "alone"
+        words = phrase(
+            rules.own_warnings.get(self.basis, usual),
+            one=rules.one,
+            many=rules.many,
+            slip=rules.slip,
+            stated=rules.stated,
+            remedy=rules.remedy,
+            step=step,
+            where=self.where and " " + self.where,
+        )
+        return [words]
+
+    def advice(self) -> list[str]:
+        """What to do about the outliers that are still in."""
+        return outlier_advice(self.outliers)
+
+    def _unchecked_and(self, rule: WhenUnchecked) -> bool:
+        return self.basis is Basis.UNCHECKED and self.rules.when_unchecked is rule
+
+
+def outlier_from(
+    suspect: Suspect, origin: Origin, what: object, notation: Notation, *, dropped: bool
+) -> Outlier:
+    """A suspect as a result names it. `what` is the observation in words."""
+    size = notation.amount(abs(suspect.blunder))
+    words = phrase("{what} is {size} off what the others give", what=what, size=size)
+    return Outlier(origin, words, suspect.statistic, suspect.limit, dropped)
+
+
+def outlier_advice(outliers: Sequence[Outlier]) -> list[str]:
+    """What to do about the outliers that are still in, said once however many fits found them."""
+    if all(each.dropped for each in outliers):
+        return []
+    return [
+        "Check the flagged observations against the field book and measure them again, "
+        "or leave them out with --drop-outliers."
+    ]

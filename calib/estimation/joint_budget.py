@@ -1,0 +1,60 @@
+"""The budget of several estimates that share their sources, and so are correlated."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from calib.estimation.budget import Budget, Term
+from calib.estimation.leastsquares import Combination
+from calib.options import Accuracy
+from calib.result import Covariance, Effect
+
+
+@dataclass(frozen=True, slots=True)
+class JointBudget:
+    """What each independent source does to the named estimates.
+
+    `least` is the least expanded uncertainty that the laboratory may state for a length.
+    `rounded_dof` is passed on to each `Budget`.
+    """
+
+    names: Sequence[str]
+    effects: Sequence[Effect]
+    least: Accuracy | None = None
+    rounded_dof: bool = False
+
+    def of(self, combination: Combination) -> Budget:
+        """The budget of a linear combination of the estimates, their correlations included."""
+        row = np.zeros(len(self.names))
+        for name, factor in combination.items():
+            row[self.names.index(name)] = factor
+        terms = [
+            Term(
+                each.label,
+                each.label,
+                math.hypot(*(row @ np.asarray(each.response))),
+                each.averages_down,
+                each.dof,
+                each.stated,
+            )
+            for each in self.effects
+        ]
+        return Budget(terms, self.rounded_dof)
+
+    def least_at(self, distance: float) -> float:
+        """The least expanded uncertainty that may be stated for a length."""
+        return self.least.at(distance) if self.least else 0.0
+
+    def covariance(self, names: Iterable[str]) -> Covariance:
+        """The covariance of some of the estimates."""
+        chosen = tuple(names)
+        rows = [self.names.index(name) for name in chosen]
+        whole = np.hstack([np.asarray(each.response)[rows] for each in self.effects])
+        return Covariance(chosen, tuple(map(tuple, (whole @ whole.T).tolist())))
+
+    def for_result(self) -> Covariance:
+        """The covariance of all the estimates, with the budget from which it can be made again."""
+        whole = self.covariance(self.names)
+        return Covariance(whole.names, whole.matrix, self.effects, self.least)
