@@ -2,14 +2,14 @@
 
 import json
 import tempfile
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import fields, is_dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
 from calib.records.certificate.sheet import Block, Grid, Prose, Sheet, legible
-from calib.records.job.archive import freeze
 
 _MOST_ROWS = 3000  # thirty pages; typst holds them all in memory
 
@@ -59,14 +59,14 @@ def typeset(sheet: Sheet, fonts: str | None = None, **settings: Any) -> Any:
     """What `typst.compile` makes of a sheet with these settings."""
     import typst
 
-    data = freeze(sheet)
+    data = _as_data(replace(sheet, logo=None))
     data["logo"] = sheet.logo and f"logo.{sheet.logo.format}"
-    for block, frozen in zip(sheet.blocks, data["blocks"], strict=True):
-        frozen["type"] = type(block).__name__
-        frozen["long"] = isinstance(block, Grid) and block.is_long
+    for block, described in zip(sheet.blocks, data["blocks"], strict=True):
+        described["type"] = type(block).__name__
+        described["long"] = isinstance(block, Grid) and block.is_long
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "sheet.json").write_text(json.dumps(_legible(data)), encoding="ascii")
+        (folder / "sheet.json").write_text(json.dumps(data), encoding="ascii")
         (folder / "sheet.typ").write_bytes((files(__package__) / "sheet.typ").read_bytes())
         if sheet.logo:
             (folder / data["logo"]).write_bytes(sheet.logo.data)
@@ -74,9 +74,10 @@ def typeset(sheet: Sheet, fonts: str | None = None, **settings: Any) -> Any:
         return typst.compile(str(folder / "sheet.typ"), font_paths=font_paths, **settings)
 
 
-def _legible(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {key: _legible(value) for key, value in data.items()}
-    if isinstance(data, list):
-        return [_legible(each) for each in data]
-    return legible(data) if isinstance(data, str) else data
+def _as_data(part: Any) -> Any:
+    """The JSON that the template reads, for a document or any part of one."""
+    if isinstance(part, str):
+        return legible(part)
+    if is_dataclass(part):
+        return {each.name: _as_data(getattr(part, each.name)) for each in fields(part)}
+    return list(map(_as_data, part)) if isinstance(part, Sequence) else part

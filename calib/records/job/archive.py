@@ -1,61 +1,253 @@
 """A whole `Result` as JSON and back, so that it prints years later as it was signed.
 
 `Result.to_json` is for scripts, and leaves out labels, notations and plots. This keeps every field.
+
+The keys in the tables below are the format of jobs and of the register. Never change one: when a
+field is renamed, name its new attribute. A field that is added needs a line here, and a default
+for the results that were stored without it.
 """
 
-import dataclasses
 import math
-from collections.abc import Mapping, Sequence
-from enum import Enum
-from functools import cache
-from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
-from calib.result import Result
+from calib.errors import InputError
+from calib.observation import Origin
+from calib.options import Document
+from calib.phrase import Phrase
+from calib.plot import Axis, Plot, Trace
+from calib.result import Covariance, Estimate, Heading, Hypothesis, Outlier, Result, Table, Verdict
+from calib.units.definitions import Dimension
+from calib.units.notation import Amount, Notation
 
 
-def freeze(value: Any) -> Any:
-    """JSON for a result, or for any part of one."""
-    if isinstance(value, Enum):
-        return value.value
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, bytes):
-        return value.hex()
-    if dataclasses.is_dataclass(value):
-        return {each.name: freeze(getattr(value, each.name)) for each in dataclasses.fields(value)}
-    if isinstance(value, Mapping):
-        return {key: freeze(item) for key, item in value.items()}
-    if hasattr(value, "tolist"):  # numpy's arrays and scalars
-        return freeze(value.tolist())
-    return [freeze(item) for item in value]
+def freeze(result: Result) -> dict[str, Any]:
+    """The JSON in which a result is stored.
+
+    Its texts are plain. The quantities in them are under "phrases", in a tree of the same shape.
+    """
+    data: dict[str, Any] = _RESULT.write(result)
+    phrases = _phrases_in(data)
+    return data | {"phrases": phrases} if phrases else data
 
 
 def thaw(data: Mapping[str, Any]) -> Result:
-    """The reverse of `freeze`. A field that has been added since keeps its default."""
-    result: Result = _build(Result, data)
+    """The reverse of `freeze`. Damage raises what any malformed JSON does, such as `ValueError`."""
+    result: Result = _RESULT.read(_with_phrases(data, data.get("phrases", {})))
     return result
 
 
-_hints = cache(get_type_hints)
+@dataclass(frozen=True, slots=True)
+class _Codec:
+    """How one sort of value is written as JSON, and read back."""
+
+    write: Callable[[Any], Any]
+    read: Callable[[Any], Any]
 
 
-def _build(hint: Any, data: Any) -> Any:
-    if data is None:
-        return math.nan if hint is float else None
-    origin, arguments = get_origin(hint), get_args(hint)
-    if origin in (UnionType, Union):
-        choices = [each for each in arguments if each is not NoneType]
-        return _build(choices[0], data) if len(choices) == 1 else data
-    if origin is Sequence:
-        return [_build(arguments[0], item) for item in data]
-    if origin is tuple:
-        return tuple(_build(arguments[0], item) for item in data)
-    if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        hints = _hints(hint)
-        return hint(**{name: _build(hints[name], data[name]) for name in hints.keys() & data})
-    if isinstance(hint, type) and issubclass(hint, Enum):
-        return hint(data)
-    return bytes.fromhex(data) if hint is bytes else data
+@dataclass(frozen=True, slots=True)
+class StoredField:
+    """A key of the format, and the attribute that it holds, if that has another name."""
+
+    key: str
+    codec: _Codec
+    attribute: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.attribute or self.key
+
+
+STORED_FIELDS: dict[type, tuple[StoredField, ...]] = {}
+
+
+def _object(made_as: type, *fields: StoredField) -> _Codec:
+    STORED_FIELDS[made_as] = fields
+    table = [(each.key, each.name, each.codec) for each in fields]
+
+    def write(value: Any) -> dict[str, Any]:
+        return {key: codec.write(getattr(value, name)) for key, name, codec in table}
+
+    def read(data: Mapping[str, Any]) -> Any:
+        held = data.keys()
+        return made_as(**{name: codec.read(data[key]) for key, name, codec in table if key in held})
+
+    return _Codec(write, read)
+
+
+def _many(item: _Codec, read_as: type = list) -> _Codec:
+    return _Codec(
+        lambda values: list(map(item.write, values)), lambda data: read_as(map(item.read, data))
+    )
+
+
+def _optional(given: _Codec) -> _Codec:
+    return _Codec(
+        lambda value: None if value is None else given.write(value),
+        lambda data: None if data is None else given.read(data),
+    )
+
+
+def _scalar(value: Any) -> Any:
+    """A text, a flag or a number, even one of numpy's. JSON has no infinity and no NaN."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return _scalar(value.item())
+
+
+def _number(data: Any) -> float:
+    if not isinstance(data, float | int | None):
+        raise TypeError(f"{data!r} is no number")
+    return math.nan if data is None else data
+
+
+_SCALAR = _Codec(_scalar, lambda data: data)
+_NUMBER = _Codec(_scalar, _number)
+_TEXTS = _many(_SCALAR)
+_NUMBERS = _many(_NUMBER)
+_ROW = _Codec(lambda row: {key: _scalar(cell) for key, cell in row.items()}, dict)
+
+_NOTATION = _object(
+    Notation,
+    StoredField("dimension", _Codec(lambda dimension: dimension.value, Dimension)),
+    StoredField("symbol", _SCALAR),
+    StoredField("decimals", _SCALAR),
+)
+_AMOUNT = _object(
+    Amount,
+    StoredField("value", _NUMBER),
+    StoredField("notation", _NOTATION),
+    StoredField("style", _SCALAR),
+)
+_ESTIMATE = _object(
+    Estimate,
+    StoredField("name", _SCALAR),
+    StoredField("label", _SCALAR),
+    StoredField("value", _NUMBER),
+    StoredField("std", _optional(_NUMBER)),
+    StoredField("notation", _NOTATION),
+    StoredField("meaning", _SCALAR),
+    StoredField("interval", _optional(_many(_NUMBER, tuple))),
+    StoredField("dof", _optional(_NUMBER)),
+    StoredField("signed", _SCALAR),
+)
+_HYPOTHESIS = _object(
+    Hypothesis,
+    StoredField("name", _SCALAR),
+    StoredField("label", _SCALAR),
+    StoredField("statistic", _NUMBER),
+    StoredField("limit", _NUMBER),
+    StoredField("rejected", _SCALAR),
+    StoredField("notation", _NOTATION),
+    StoredField("verdict", _Codec(lambda verdict: verdict.value, Verdict)),
+    StoredField("margin", _optional(_NUMBER)),
+)
+_ORIGIN = _object(
+    Origin,
+    StoredField("file", _SCALAR),
+    StoredField("line", _SCALAR),
+    StoredField("raw", _optional(_Codec(bytes.hex, bytes.fromhex))),
+)
+_OUTLIER = _object(
+    Outlier,
+    StoredField("origin", _ORIGIN),
+    StoredField("description", _SCALAR),
+    StoredField("statistic", _NUMBER),
+    StoredField("limit", _NUMBER),
+    StoredField("dropped", _SCALAR),
+)
+_HEADING = _object(
+    Heading,
+    StoredField("key", _SCALAR),
+    StoredField("label", _SCALAR),
+    StoredField("notation", _optional(_NOTATION)),
+    StoredField("for_angles", _optional(_NOTATION)),
+)
+_TABLE = _object(
+    Table,
+    StoredField("name", _SCALAR),
+    StoredField("title", _SCALAR),
+    StoredField("headings", _many(_HEADING)),
+    StoredField("rows", _many(_ROW)),
+)
+_AXIS = _object(Axis, StoredField("label", _SCALAR), StoredField("notation", _NOTATION))
+_TRACE = _object(
+    Trace,
+    StoredField("label", _SCALAR),
+    StoredField("style", _SCALAR),
+    StoredField("x", _NUMBERS),
+    StoredField("y", _NUMBERS),
+    StoredField("names", _TEXTS),
+    StoredField("errors", _NUMBERS),
+)
+_PLOT = _object(
+    Plot,
+    StoredField("title", _SCALAR),
+    StoredField("x", _AXIS),
+    StoredField("y", _AXIS),
+    StoredField("traces", _many(_TRACE)),
+    StoredField("is_map", _SCALAR),
+)
+_COVARIANCE = _object(
+    Covariance, StoredField("names", _TEXTS), StoredField("matrix", _many(_NUMBERS))
+)
+_DOCUMENT = _object(Document, StoredField("name", _SCALAR), StoredField("text", _SCALAR))
+_RESULT = _object(
+    Result,
+    StoredField("check", _SCALAR),
+    StoredField("title", _SCALAR),
+    StoredField("estimates", _many(_ESTIMATE)),
+    StoredField("dof", _SCALAR),
+    StoredField("tests", _many(_HYPOTHESIS)),
+    StoredField("outliers", _many(_OUTLIER)),
+    StoredField("tables", _many(_TABLE)),
+    StoredField("plots", _many(_PLOT)),
+    StoredField("covariance", _COVARIANCE),
+    StoredField("advice", _TEXTS),
+    StoredField("warnings", _TEXTS),
+    StoredField("notes", _TEXTS),
+    StoredField("simulated", _SCALAR),
+    StoredField("product", _optional(_DOCUMENT)),
+)
+
+
+def _phrases_in(data: dict[str, Any] | list[Any]) -> dict[str, Any]:
+    """The pieces of each phrase in the JSON, under the keys and indices that lead to its text."""
+    found: dict[str, Any] = {}
+    for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+        if isinstance(value, Phrase):
+            found[str(key)] = list(map(_piece, value.pieces))
+        elif isinstance(value, dict | list) and (inner := _phrases_in(value)):
+            found[str(key)] = inner
+    return found
+
+
+def _piece(piece: object) -> Any:
+    if isinstance(piece, Amount) and math.isfinite(piece.value):
+        return _AMOUNT.write(piece)
+    return str(piece)
+
+
+def _with_phrases(data: Any, phrases: Any) -> Any:
+    """A copy of the JSON in which each text that has pieces is a phrase again."""
+    if isinstance(data, str):
+        return _phrase(data, phrases)
+    copy: Any = data.copy() if isinstance(data, list) else {**data}
+    for key, inner in phrases.items():
+        place = int(key) if isinstance(data, list) else key
+        copy[place] = _with_phrases(data[place], inner)
+    return copy
+
+
+def _phrase(text: str, pieces: Any) -> Phrase:
+    """Pieces that spell another text would show one reader what another never saw or signed."""
+    try:
+        found = Phrase(each if isinstance(each, str) else _AMOUNT.read(each) for each in pieces)
+    except InputError as error:  # an unknown unit
+        raise ValueError(error.cause) from None
+    if found != text:
+        raise ValueError("the pieces of a phrase do not spell its text")
+    return found
