@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 from typing import Any, Generic, TypeVar, cast
 
 from calib import angle, edm, level, network, planning
+from calib.calibration import Calibration
 from calib.declaration import Calculator, Check, Registration
 from calib.errors import InputError, suggest
 from calib.observation import Observation
@@ -29,6 +30,9 @@ class Catalogue(Generic[Declared]):
     def __iter__(self) -> Iterator[Registration]:
         return iter(self._entries.values())
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._entries
+
     def registration(self, name: str) -> Registration:
         if name not in self._entries:
             raise InputError(
@@ -44,6 +48,34 @@ CHECKS: Catalogue[Check[Any]] = Catalogue("check", "CHECKS")
 CALCULATORS: Catalogue[Calculator[Any]] = Catalogue("calculator", "CALCULATORS")
 PLANNERS: Catalogue[Calculator[Any]] = Catalogue("planner", "PLANNERS")
 NETWORKS: Catalogue[Calculator[Any]] = Catalogue("network command", "NETWORKS")
+
+
+def find(name: str) -> tuple[Registration, Check[Any] | Calculator[Any]] | None:
+    """The check or the calculator whose results bear this name, if this release has it."""
+    if name in CHECKS:
+        return CHECKS.registration(name), CHECKS[name]
+    for catalogue in (NETWORKS, CALCULATORS, PLANNERS):
+        for entry in catalogue:
+            # The result of `network adjust` is named so, and its registration "adjust".
+            if name.endswith(entry.name) and catalogue[entry.name].name == name:
+                return entry, catalogue[entry.name]
+    return None
+
+
+def calibration_of(name: str) -> Calibration:
+    """What results of this name say about equipment: nothing, if this release has none such."""
+    found = find(name)
+    return found[1].calibration if found else Calibration()
+
+
+def equipment_of(name: str) -> str:
+    """The kind of equipment that results of this name are about."""
+    return CHECKS.registration(name).equipment if name in CHECKS else "instrument"
+
+
+def is_survey(name: str) -> bool:
+    """Whether results of this name are of the ground or the air, and no check of equipment."""
+    return name in CHECKS and CHECKS.registration(name).is_survey
 
 
 def check(name: str, observations: Iterable[Observation], /, **options: object) -> Result:

@@ -1,9 +1,10 @@
 """How a check or a calculator declares itself to the faces."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic
 
+from calib.calibration import Calibration
 from calib.errors import InputError
 from calib.observation import Observation, Origin
 from calib.options import Options
@@ -28,6 +29,7 @@ class Check(Generic[Options]):
     options: type[Options]
     plan: Callable[[Options], Plan]
     evaluate: Callable[[Sequence[Observation], Options], Result]
+    calibration: Calibration = field(default_factory=Calibration)
     revision: int = 1
 
     def apply(self, observations: Iterable[Observation], options: Options) -> Result:
@@ -64,13 +66,16 @@ class Calculator(Generic[Options]):
     title: str
     options: type[Options]
     evaluate: Callable[[Options], Result]
+    calibration: Calibration = field(default_factory=Calibration)
     revision: int = 1
 
 
 @dataclass(frozen=True, slots=True)
 class Registration:
-    """The registration of a declaration. Listing it imports nothing, so help is quick."""
+    """What is known of a declaration without importing it, so that help and lists are quick."""
 
     name: str
     where: str  # "module:attribute"
     summary: str
+    equipment: str = "instrument"  # the kind, in the register, of what it tests
+    is_survey: bool = False  # it measures the ground or the air, and is no check of the equipment

@@ -236,7 +236,7 @@ class Result:
         order = (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.PASS)
         return next((verdict for verdict in order if verdict in said), Verdict.NONE)
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return any(estimate.name == name for estimate in self.estimates)
 
     def __getitem__(self, name: str) -> Estimate:

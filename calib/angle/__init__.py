@@ -12,7 +12,15 @@ CHECKS = (
     Registration("iso17123-5", "calib.angle.iso5:CHECK", "Precision of a total station's points."),
     Registration("plummet", "calib.angle.plummet:CHECK", "Error of an optical or laser plummet."),
     Registration(
-        "reciprocal-zenith", "calib.angle.reciprocal:CHECK", "Refraction and height difference."
+        "reciprocal-zenith",
+        "calib.angle.reciprocal:CHECK",
+        "Refraction and height difference.",
+        is_survey=True,
     ),
-    Registration("series", "calib.angle.repeated:CHECK", "Drift and scatter of repeated readings."),
+    Registration(
+        "series",
+        "calib.angle.repeated:CHECK",
+        "Drift and scatter of repeated readings.",
+        is_survey=True,
+    ),
 )

@@ -4,12 +4,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calib.angle.face_errors import FaceErrors, face_errors, horizontal_terms, zenith_of
+from calib.angle.applying import FACE_CORRECTIONS
+from calib.angle.face_errors import (
+    FACE_ERRORS,
+    FaceErrors,
+    face_errors,
+    horizontal_terms,
+    zenith_of,
+)
 from calib.angle.layout import ANGLES, STATION, polar, two_face_set
 from calib.angle.residuals import not_used, outlier_advice, outliers_in
 from calib.angle.setups import Sight, recognise
 from calib.angle.stations import least_deviation
 from calib.angle.unchecked import nothing_redundant
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference
@@ -194,4 +202,5 @@ CHECK: Check[AxesOptions] = Check(
     options=AxesOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=FACE_ERRORS, corrections=FACE_CORRECTIONS),
 )

@@ -31,6 +31,7 @@ _WORDS = {
     "compensator_length": ("Compensator zero, lengthwise", "what it reads when truly level"),
     "compensator_cross": ("Compensator zero, crosswise", "what it reads when truly level"),
 }
+FACE_ERRORS = tuple(_WORDS)  # the names of their estimates
 _HORIZONTAL, _VERTICAL = "horizontal half difference", "vertical half difference"
 _Observed = tuple[Sight, float, Combination]
 

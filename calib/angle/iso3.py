@@ -22,6 +22,7 @@ from calib.angle.stations import (
     face_means,
     least_deviation,
 )
+from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference, iso
@@ -288,4 +289,5 @@ CHECK: Check[Iso3Options] = Check(
     options=Iso3Options,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("s_hz", "s_v", "index"), traits={Trait.ZENITH: "s_v"}),
 )

@@ -10,6 +10,7 @@ from calib.angle.iso5_model import PointSet, Triangle, point_sets, require_two
 from calib.angle.iso5_plan import SETS, Iso5Options, plan, refuse_stray
 from calib.angle.iso5_search import snooped_heights, snooped_line, snooped_positions
 from calib.angle.residuals import Residuals, outlier_advice, outliers_in
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference, iso
@@ -215,4 +216,5 @@ CHECK: Check[Iso5Options] = Check(
     options=Iso5Options,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("s_xy", "s_z", "s_dz", "d_xy", "d_z")),
 )

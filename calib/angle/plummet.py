@@ -8,6 +8,7 @@ from statistics import pvariance
 from calib.angle.layout import STATION
 from calib.angle.plummet_error import error_is_zero, error_length
 from calib.angle.residuals import Part, Residuals
+from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
@@ -269,4 +270,8 @@ CHECK: Check[PlummetOptions] = Check(
     options=PlummetOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("error", "error_x", "error_y", "tilt", "s0", "s_plumb"),
+        traits={Trait.PLUMMET_MARK: "s0"},
+    ),
 )

@@ -16,6 +16,7 @@ from calib.angle.residuals import (
 from calib.angle.setups import recognise
 from calib.angle.stations import Value, face_means, least_deviation
 from calib.angle.unchecked import bare, nothing_redundant
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError, LayoutError
@@ -289,4 +290,5 @@ CHECK: Check[ReciprocalOptions] = Check(
     options=ReciprocalOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("s0",)),
 )

@@ -9,6 +9,7 @@ from statistics import median_low
 from calib.angle.residuals import not_used
 from calib.angle.rounds import face_of
 from calib.angle.series import FEWEST, fit_series
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError, suggest
 from calib.estimation import inference
@@ -247,4 +248,5 @@ CHECK: Check[SeriesOptions] = Check(
     options=SeriesOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("s0", "drift")),
 )

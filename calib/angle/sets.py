@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from calib.angle.face_errors import FaceErrors, face_errors
+from calib.angle.applying import FACE_CORRECTIONS
+from calib.angle.face_errors import FACE_ERRORS, FaceErrors, face_errors
 from calib.angle.residuals import Part, Residuals, not_used, outlier_advice, outliers_in
 from calib.angle.rounds import with_angles
 from calib.angle.sets_plan import SetsOptions, plan
 from calib.angle.sets_tables import angle_table, direction_estimates, means_table, setup_table
 from calib.angle.single_angles import adjust_angles, misclosure
 from calib.angle.stations import MOST_SIDE_SHOTS, Station, least_deviation, reduce_stations
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError, suggest
 from calib.estimation import inference
@@ -275,4 +277,7 @@ CHECK: Check[SetsOptions] = Check(
     options=SetsOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=(*FACE_ERRORS, "s0", "s_*", "misclosure"), corrections=FACE_CORRECTIONS
+    ),
 )

@@ -13,6 +13,7 @@ from calib.angle.series import (
     series_plot,
     series_table,
 )
+from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError, suggest
 from calib.estimation import inference
@@ -285,4 +286,13 @@ CHECK: Check[VariancesOptions] = Check(
     options=VariancesOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("reading", "pointing", "centering", "centering_length", "direction"),
+        traits={
+            Trait.DIRECTION: "direction",
+            Trait.POINTING: "pointing",
+            Trait.CIRCLE_READING: "reading",
+            Trait.CENTERING: "centering_length",
+        },
+    ),
 )

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.edm import analysis, cyclic, fieldwork
+from calib.edm.applying import DISTANCES
 from calib.edm.baseline_file import read_baseline
 from calib.edm.baseline_options import BaselineOptions
 from calib.edm.budget_file import read_budget
@@ -99,4 +101,10 @@ CHECK: Check[BaselineOptions] = Check(
     options=BaselineOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("zero", "scale", "cyclic*", "s0", "precision_*"),
+        baseline_parameters=("chainage:*",),
+        corrections=(DISTANCES,),
+        traits={Trait.DISTANCE: "s0"},
+    ),
 )

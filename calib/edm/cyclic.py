@@ -1,7 +1,7 @@
 """Cyclic errors: those that repeat with every unit length of the measured distance."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -58,7 +58,7 @@ def terms_at(distance: float, period: float | None, orders: int) -> dict[str, fl
     return terms
 
 
-def orders_in(estimates: Result | Solution) -> int:
+def orders_in(estimates: Container[str]) -> int:
     """How many orders were kept."""
     return sum(names_of(order)[0] in estimates for order in range(1, _MOST_ORDERS + 1))
 

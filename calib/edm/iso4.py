@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.edm import baseline_file, fieldwork, layout, models
 from calib.edm.analysis import chainage_estimates, fit_result, zero_estimate
+from calib.edm.applying import DISTANCES
 from calib.edm.correction import DISTANCE_AXIS
 from calib.edm.lines import LINE_HEADINGS, Reduction, reduce_lines
 from calib.edm.pillars import Baseline
@@ -215,4 +217,9 @@ CHECK: Check[Iso4Options] = Check(
     options=Iso4Options,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("zero", "s0", "largest_difference"),
+        baseline_parameters=("chainage:*",),
+        corrections=(DISTANCES,),
+    ),
 )

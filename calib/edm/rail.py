@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import covariance, fmean, median
 
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.edm import cyclic
+from calib.edm.applying import CYCLIC
 from calib.edm.atmosphere import EdmOptions
 from calib.edm.precision import with_scatter
 from calib.edm.solution import Solution, Weighting, solve
@@ -196,4 +198,5 @@ CHECK: Check[RailOptions] = Check(
     options=RailOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("cyclic*", "s0"), corrections=(CYCLIC,)),
 )

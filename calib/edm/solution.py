@@ -99,7 +99,7 @@ class Solution:
     def dof(self) -> int:
         return self.fitted.adjustment.dof
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self.fitted.adjustment
 
     def __getitem__(self, name: str) -> float:

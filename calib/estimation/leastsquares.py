@@ -63,7 +63,7 @@ class Adjustment:
     sigma0: float
     estimated: bool
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self.names
 
     def __getitem__(self, name: str) -> float:

@@ -13,9 +13,17 @@ CHECKS = (
     Registration(
         "laser-level", "calib.level.laser:CHECK", "Cone error and axis tilt of a rotating laser."
     ),
-    Registration("staff", "calib.level.staff:CHECK", "Scale of a staff, and the zeros of a pair."),
     Registration(
-        "level-line", "calib.level.line:CHECK", "Heights and misclosures of lines of levels."
+        "staff",
+        "calib.level.staff:CHECK",
+        "Scale of a staff, and the zeros of a pair.",
+        equipment="staff",
+    ),
+    Registration(
+        "level-line",
+        "calib.level.line:CHECK",
+        "Heights and misclosures of lines of levels.",
+        is_survey=True,
     ),
 )
 CALCULATORS = (

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
@@ -260,4 +261,7 @@ CHECK: Check[CompensatorOptions] = Check(
     options=CompensatorOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("compensation", "cross", "hysteresis", "lever", "slope_*", "s0")
+    ),
 )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference, iso
@@ -244,4 +245,5 @@ CHECK: Check[Iso2Options] = Check(
     options=Iso2Options,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("s", "s_km", "delta", "zero_difference", "collimation")),
 )

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import LayoutError
@@ -252,4 +253,5 @@ CHECK: Check[LaserOptions] = Check(
     options=LaserOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("cone", "tilt", "tilt_x", "tilt_y", "worst_slope", "s0")),
 )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference
@@ -258,4 +259,5 @@ CHECK: Check[LineOptions] = Check(
     options=LineOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(parameters=("s0", "s_km_single", "settling")),
 )

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
+from calib.level.applying import COLLIMATION
 from calib.level.layouts import LAYOUTS
 from calib.level.limits import Limits, chosen_limits, limits_file_option, limits_option
 from calib.level.peg_model import determines, equations_of, is_reversed
@@ -268,4 +270,9 @@ CHECK: Check[PegOptions] = Check(
     options=PegOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("collimation", "mean_collimation", "new_collimation", "c_factor", "s0"),
+        corrections=(COLLIMATION,),
+        traits={Trait.STAFF_READING: "s0", Trait.LEVEL_COLLIMATION: "collimation"},
+    ),
 )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from statistics import fmean
 
+from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError
 from calib.estimation import inference
@@ -12,6 +13,7 @@ from calib.estimation.budget import Budget, Term
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import Fit, fit
 from calib.level import staff_model, thermal
+from calib.level.applying import STAFF_SCALE
 from calib.level.staff_model import Fitter, Pin
 from calib.level.staff_plan import StaffOptions, plan, require_staffs
 from calib.observation import Observation, require_columns
@@ -246,4 +248,15 @@ CHECK: Check[StaffOptions] = Check(
     options=StaffOptions,
     plan=plan,
     evaluate=evaluate,
+    calibration=Calibration(
+        parameters=(
+            "scale",
+            "scale_reduced",
+            "scale_end_pins",
+            "graduation",
+            "zero_difference",
+            "s0",
+        ),
+        corrections=(STAFF_SCALE,),
+    ),
 )

@@ -1,9 +1,12 @@
 """`network adjust`: coordinates, their precision, and how the observations fit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from calib.calibration import Calibration
 from calib.declaration import Calculator
 from calib.network import reliability
 from calib.network.export import points_table
@@ -104,6 +107,24 @@ def evaluate(options: AdjustOptions) -> Result:
     )
 
 
+def _by_serial(result: Result, options: Mapping[str, Any]) -> dict[str, list[str]]:
+    """The precisions that `--vce-by instrument` found for each instrument."""
+    names: dict[str, list[str]] = {}
+    if options.get("vce_by") == "instrument":
+        for each in result.estimates:
+            stem, _, serial = each.name.partition(":")
+            if serial and stem != "variance":  # a factor depends on what was stated
+                names.setdefault(serial, []).append(each.name)
+    return names
+
+
 ADJUST: Calculator[AdjustOptions] = Calculator(
-    name="network adjust", title="Network adjustment", options=AdjustOptions, evaluate=evaluate
+    name="network adjust",
+    title="Network adjustment",
+    options=AdjustOptions,
+    evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("variance_factor", "*_std", "distance_constant", "distance_proportional"),
+        by_serial=_by_serial,
+    ),
 )

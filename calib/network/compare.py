@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calib.calibration import Calibration
 from calib.declaration import Calculator
 from calib.errors import LayoutError
 from calib.estimation.claims import outlier_advice
@@ -188,5 +189,9 @@ def _notes(epochs: Epochs, stable: Mask) -> list[str]:
 
 
 COMPARE: Calculator[CompareOptions] = Calculator(
-    name="network compare", title="Comparison of epochs", options=CompareOptions, evaluate=evaluate
+    name="network compare",
+    title="Comparison of epochs",
+    options=CompareOptions,
+    evaluate=evaluate,
+    calibration=Calibration(parameters=("moved", "variance_factor")),
 )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.estimation.budget import Budget, Term
 from calib.options import ANGLE, LENGTH, Count, Flag, Measure, option
@@ -31,12 +32,10 @@ class AngleOptions(PlannerOptions):
     )
     sets: int = option(Count(), "Sets, each in both faces.", "1")
     required: float | None = option(ANGLE, "The standard deviation that the angle must reach.")
-    pointing: float = precision(ANGLE_STD, "Of one pointing.", "1.5arcsec", "variances/pointing")
-    reading: float = precision(ANGLE_STD, "Of one reading.", "0.5arcsec", "variances/reading")
+    pointing: float = precision(ANGLE_STD, "Of one pointing.", "1.5arcsec", Trait.POINTING)
+    reading: float = precision(ANGLE_STD, "Of one reading.", "0.5arcsec", Trait.CIRCLE_READING)
     instrument_centering: float = precision(LENGTH_STD, "Of the instrument.", "0.75mm")
-    target_centering: float = precision(
-        LENGTH_STD, "Of each target.", "0.75mm", "variances/centering_length"
-    )
+    target_centering: float = precision(LENGTH_STD, "Of each target.", "0.75mm", Trait.CENTERING)
     levelling: float = precision(ANGLE_STD, "The standing axis's uncorrected tilt.", "1arcsec")
     left_zenith: float = option(ZENITH, "Zenith angle of the left sight.", "90deg")
     right_zenith: float = option(ZENITH, "Zenith angle of the right sight.", "90deg")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.estimation.budget import Budget, Term
 from calib.options import LENGTH, Accuracy, Count, DistanceAccuracy, Flag, option
@@ -10,8 +11,6 @@ from calib.planning.budget import prediction
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
-    MEASURED_EDM,
-    MEASURED_ZENITH,
     ZENITH,
     PlannerOptions,
     planner,
@@ -34,12 +33,10 @@ class DistanceOptions(PlannerOptions):
     zenith: float = option(ZENITH, "Zenith angle of the sight.", "90deg")
     setups: int = option(Count(), "Measurements, each from a fresh set-up of both ends.", "1")
     required: float | None = option(LENGTH, "The standard deviation that it must reach.")
-    accuracy: Accuracy = precision(DistanceAccuracy(), "Of the EDM.", "2mm+2ppm", *MEASURED_EDM)
+    accuracy: Accuracy = precision(DistanceAccuracy(), "Of the EDM.", "2mm+2ppm", Trait.DISTANCE)
     instrument_centering: float = precision(LENGTH_STD, "Of the instrument.", "0.75mm")
-    target_centering: float = precision(
-        LENGTH_STD, "Of the prism.", "0.75mm", "variances/centering_length"
-    )
-    zenith_std: float = precision(ANGLE_STD, "Of the zenith angle.", "3arcsec", *MEASURED_ZENITH)
+    target_centering: float = precision(LENGTH_STD, "Of the prism.", "0.75mm", Trait.CENTERING)
+    zenith_std: float = precision(ANGLE_STD, "Of the zenith angle.", "3arcsec", Trait.ZENITH)
     temperature_std: float = precision(
         spread_of(Dimension.TEMPERATURE), "Of the mean temperature along the line.", "1K"
     )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.earth import EARTH_RADIUS
 from calib.estimation.budget import Budget, Term
@@ -11,8 +12,6 @@ from calib.planning.budget import prediction
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
-    MEASURED_EDM,
-    MEASURED_ZENITH,
     ZENITH,
     PlannerOptions,
     planner,
@@ -42,18 +41,21 @@ class HeightOptions(PlannerOptions):
     sight: float = option(LENGTH, "Levelling: the longest sight.", "30m")
     imbalance: float = option(LENGTH_STD, "Levelling: all backsights less all foresights.", "5m")
     rise: float = option(Measure(Dimension.LENGTH), "Levelling: the height difference.", "0m")
-    reading: float = precision(LENGTH_STD, "Levelling: of one reading.", "0.3mm", "peg/s0")
+    reading: float = precision(
+        LENGTH_STD, "Levelling: of one reading.", "0.3mm", Trait.STAFF_READING
+    )
     collimation: float = precision(
-        ANGLE_STD, "Levelling: the collimation left uncorrected.", "10arcsec", "peg/collimation"
+        ANGLE_STD,
+        "Levelling: the collimation left uncorrected.",
+        "10arcsec",
+        Trait.LEVEL_COLLIMATION,
     )
     staff_scale: float = precision(_RATIO_STD, "Levelling: of the staff's scale.", "20ppm")
 
     zenith: float = option(ZENITH, "Trigonometric: the zenith angle.", "90deg")
-    zenith_std: float = precision(
-        ANGLE_STD, "Trigonometric: of one set.", "3arcsec", *MEASURED_ZENITH
-    )
+    zenith_std: float = precision(ANGLE_STD, "Trigonometric: of one set.", "3arcsec", Trait.ZENITH)
     accuracy: Accuracy = precision(
-        DistanceAccuracy(), "Trigonometric: of the EDM.", "2mm+2ppm", *MEASURED_EDM
+        DistanceAccuracy(), "Trigonometric: of the EDM.", "2mm+2ppm", Trait.DISTANCE
     )
     refraction_std: float = precision(_RATIO_STD, "Trigonometric: of k at one end.", "0.3")
     heights_std: float = precision(

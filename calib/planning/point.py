@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.estimation.budget import Budget, Term
 from calib.estimation.budget_tables import short_table
@@ -13,8 +14,6 @@ from calib.planning.position import ellipse_plot, position_estimates
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
-    MEASURED_ANGLE,
-    MEASURED_EDM,
     PlannerOptions,
     planner,
     precision,
@@ -32,9 +31,9 @@ class PointOptions(PlannerOptions):
     azimuth: float = option(Measure(Dimension.ANGLE), "Of the sight, from north.", "0deg")
     required: float | None = option(LENGTH, "The point error that must be reached.")
     distance_std: Accuracy = precision(
-        DistanceAccuracy(), "Of the distance.", "2mm+2ppm", *MEASURED_EDM
+        DistanceAccuracy(), "Of the distance.", "2mm+2ppm", Trait.DISTANCE
     )
-    angle_std: float = precision(ANGLE_STD, "Of the sight's azimuth.", "3arcsec", *MEASURED_ANGLE)
+    angle_std: float = precision(ANGLE_STD, "Of the sight's azimuth.", "3arcsec", Trait.DIRECTION)
     east_std: float = option(LENGTH_STD, "Of the station's easting.", "0mm")
     north_std: float = option(LENGTH_STD, "Of the station's northing.", "0mm")
 

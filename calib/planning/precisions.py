@@ -4,9 +4,11 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
+from calib.calibration import Trait
+from calib.catalogue import calibration_of
 from calib.declaration import Calculator
 from calib.options import Kind, Measure, Options, Text, declared, option, unused
-from calib.phrase import listing
+from calib.phrase import listing, phrase
 from calib.records.register.register import Record, Register
 from calib.result import Estimate, Result
 from calib.units.definitions import Dimension
@@ -15,21 +17,14 @@ LENGTH_STD = Measure(Dimension.LENGTH, least="0mm")
 ANGLE_STD = Measure(Dimension.ANGLE, least="0arcsec")
 ZENITH = Measure(Dimension.ANGLE, least="1deg", most="179deg")
 
-MEASURED_EDM = ("edm-baseline/s0",)
-MEASURED_ANGLE = ("variances/direction",)
-MEASURED_ZENITH = ("iso17123-3/s_v",)
-
 
 @dataclass(frozen=True)
 class Precision(Kind):
-    """A value that has a typical one to fall back on, and perhaps a measured one.
-
-    `measured` names estimates as "check/estimate", or as "check/first+second" for a pair.
-    """
+    """A value that has a typical one to fall back on, and perhaps a `trait` that checks measure."""
 
     kind: Kind
     typical: str
-    measured: tuple[str, ...]
+    trait: Trait | None
 
     @property
     def hint(self) -> str:
@@ -42,10 +37,10 @@ class Precision(Kind):
         return self.kind.dump(value)
 
 
-def precision(kind: Kind, help: str, typical: str, *measured: str) -> Any:
+def precision(kind: Kind, help: str, typical: str, trait: Trait | None = None) -> Any:
     """Declare a precision. The planner always receives a value for it."""
-    fallback = f"as measured for --instrument, else {typical}" if measured else typical
-    return option(Precision(kind, typical, measured), f"{help} Without it, {fallback}.")
+    fallback = f"as measured for --instrument, else {typical}" if trait else typical
+    return option(Precision(kind, typical, trait), f"{help} Without it, {fallback}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,11 +83,18 @@ def fill(given: Any, idle: Collection[str] = ()) -> Filled[Any]:
         values[each.name] = each.kind.parse(each.kind.typical)
         if each.name in idle:
             continue
-        if found := _latest(records, each.kind.measured):
-            record, estimates = found
-            values[each.name] = each.kind.parse("+".join(map(_as_typed, estimates)))
-            size = " + ".join(one.notation.text(_size(one)) for one in estimates)
-            notes.append(f"{each.flag} is {size}, from {record.result.check} of {record.day}.")
+        if found := _latest(records, each.kind.trait):
+            record, estimate = found
+            values[each.name] = each.kind.parse(f"{_size(estimate)!r} {estimate.unit}")
+            notes.append(
+                phrase(
+                    "{flag} is {size}, from {check} of {day}.",
+                    flag=each.flag,
+                    size=estimate.notation.amount(_size(estimate)),
+                    check=record.result.check,
+                    day=record.day,
+                )
+            )
             used.append(record)
         else:
             assumed.append(f"{each.flag} {each.kind.typical}")
@@ -117,16 +119,13 @@ def _records(options: PlannerOptions) -> Sequence[Record]:
         return register.records(register[options.instrument].serial)
 
 
-def _latest(records: Sequence[Record], ways: Sequence[str]) -> tuple[Record, list[Estimate]] | None:
+def _latest(records: Sequence[Record], trait: Trait | None) -> tuple[Record, Estimate] | None:
+    """The latest result that measured a trait, and its estimate of it."""
     for record in reversed(records):
-        for way in ways:
-            check, _, names = way.partition("/")
-            if check == record.result.check and all(
-                name in record.result for name in names.split("+")
-            ):
-                estimates = [record.result[name] for name in names.split("+")]
-                if estimates[0].unit != "1":  # a weighted fit's s0 is a ratio, not a precision
-                    return record, estimates
+        name = calibration_of(record.result.check).traits.get(trait) if trait else None
+        # A weighted fit's deviation of unit weight is a ratio, not a precision.
+        if name and name in record.result and record.result[name].unit != "1":
+            return record, record.result[name]
     return None
 
 
@@ -135,10 +134,6 @@ def _size(estimate: Estimate) -> float:
     if not estimate.value and estimate.interval:
         return estimate.interval[1]
     return abs(estimate.value)
-
-
-def _as_typed(estimate: Estimate) -> str:
-    return f"{_size(estimate)!r} {'dimensionless' if estimate.unit == '1' else estimate.unit}"
 
 
 def planner(

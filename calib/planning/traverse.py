@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.errors import InputError
 from calib.estimation.budget import Budget, Term
@@ -33,8 +34,6 @@ from calib.planning.position import (
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
-    MEASURED_ANGLE,
-    MEASURED_EDM,
     PlannerOptions,
     planner,
     precision,
@@ -65,8 +64,8 @@ class TraverseOptions(PlannerOptions):
         Measure(Dimension.ANGLE), "Also give σ in this azimuth, such as across a tunnel."
     )
     required: float | None = option(LENGTH, "What σ in --direction, else the point error, must be.")
-    distance_std: Accuracy = precision(DistanceAccuracy(), "Of a leg.", "2mm+2ppm", *MEASURED_EDM)
-    angle_std: float = precision(ANGLE_STD, "Of an angle.", "3arcsec", *MEASURED_ANGLE)
+    distance_std: Accuracy = precision(DistanceAccuracy(), "Of a leg.", "2mm+2ppm", Trait.DISTANCE)
+    angle_std: float = precision(ANGLE_STD, "Of an angle.", "3arcsec", Trait.DIRECTION)
     start_std: float = option(LENGTH_STD, "Of each coordinate of the first station.", "0mm")
     azimuth_std: float = option(ANGLE_STD, "Of the first leg's azimuth.", "0arcsec")
     gyro: tuple[int, ...] = option(Many(Count(most=_MOST_LEGS)), "Legs with an observed azimuth.")

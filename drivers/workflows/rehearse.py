@@ -7,6 +7,7 @@ from statistics import fmean, stdev
 from typing import Any
 from urllib.parse import urlencode
 
+from calib.calibration import Trait
 from calib.catalogue import CHECKS
 from calib.declaration import Calculator, Check
 from calib.estimation.distributions import coverage_factor
@@ -14,7 +15,6 @@ from calib.options import Accuracy, DistanceAccuracy, Options
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
-    MEASURED_EDM,
     PlannerOptions,
     fill,
     precision,
@@ -34,20 +34,22 @@ _FEWEST_RUNS, _MOST_RUNS = 12, 500
 class NoiseOptions(PlannerOptions):
     """The noise of the instrument that will do the check."""
 
-    staff_noise: float = precision(LENGTH_STD, "Of one staff reading.", "0.1mm", "peg/s0")
+    staff_noise: float = precision(
+        LENGTH_STD, "Of one staff reading.", "0.1mm", Trait.STAFF_READING
+    )
     distance_noise: Accuracy = precision(
-        DistanceAccuracy(), "Of one distance.", "0.5mm+0.5ppm", *MEASURED_EDM
+        DistanceAccuracy(), "Of one distance.", "0.5mm+0.5ppm", Trait.DISTANCE
     )
-    pointing_noise: float = precision(
-        ANGLE_STD, "Of one pointing.", "1.5arcsec", "variances/pointing"
-    )
+    pointing_noise: float = precision(ANGLE_STD, "Of one pointing.", "1.5arcsec", Trait.POINTING)
     reading_noise: float = precision(
-        ANGLE_STD, "Of one circle reading.", "0.5arcsec", "variances/reading"
+        ANGLE_STD, "Of one circle reading.", "0.5arcsec", Trait.CIRCLE_READING
     )
     centering_noise: float = precision(
-        LENGTH_STD, "Of a target centred anew.", "0.75mm", "variances/centering_length"
+        LENGTH_STD, "Of a target centred anew.", "0.75mm", Trait.CENTERING
     )
-    mark_noise: float = precision(LENGTH_STD, "Of reading a plummet's mark.", "0.2mm", "plummet/s0")
+    mark_noise: float = precision(
+        LENGTH_STD, "Of reading a plummet's mark.", "0.2mm", Trait.PLUMMET_MARK
+    )
 
     def planted(self) -> dict[str, float]:
         return {

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
+from calib.catalogue import calibration_of
 from calib.phrase import listing
 from calib.records.certificate.sheet import Banner, Block, Grid, Prose, Section
-from calib.records.parameters import is_parameter
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.definitions import DMS
 from calib.units.notation import SECONDS, DisplayUnits
@@ -46,7 +46,9 @@ def _judged(result: Result) -> list[Hypothesis]:
 def _principal(result: Result) -> list[Estimate]:
     if len(result.estimates) <= _ON_FIRST_PAGE:
         return list(result.estimates)
-    return (list(filter(is_parameter, result.estimates)) or [*result.estimates])[:_ON_FIRST_PAGE]
+    calibration = calibration_of(result.check)
+    parameters = [each for each in result.estimates if calibration.is_parameter(each.name)]
+    return (parameters or [*result.estimates])[:_ON_FIRST_PAGE]
 
 
 def principal(result: Result, units: DisplayUnits, *, short: bool) -> Iterator[Block]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from datetime import date
 from pathlib import Path
 
+from calib.catalogue import equipment_of
 from calib.errors import InputError
 from calib.options import Count, Flag, Many, Text, option
 from calib.phrase import listing
@@ -17,7 +18,6 @@ from calib.records.job.chain import require_unbroken
 from calib.records.job.entries import CertificateRecord, CertifiedEquipment, Issuer
 from calib.records.job.journal import Job
 from calib.records.job.stored import StoredResult, stored_result
-from calib.records.parameters import subject_kind
 from calib.records.register.equipment import ANY_CHECK, Equipment, Serial, after
 from calib.records.register.register import Register
 from calib.units.notation import DisplayUnits
@@ -121,7 +121,7 @@ def _particulars(
 ) -> CertificateRecord:
     items = []
     for subject in stored.subjects:
-        kind = subject_kind(stored.result.check)
+        kind = equipment_of(stored.result.check)
         known = register.find(subject.serial) or Equipment(serial=subject.serial, kind=kind)
         items.append(_described(replace(known, model=known.model or subject.model or None)))
     return CertificateRecord(

@@ -8,7 +8,11 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Any, TypeVar, cast, overload
 
-from calib.catalogue import CALCULATORS, CHECKS, NETWORKS, PLANNERS
+from calib.catalogue import (
+    calibration_of,
+    equipment_of,
+    find,
+)
 from calib.declaration import Calculator, Check, Registration
 from calib.errors import InputError
 from calib.observation import Observation
@@ -24,7 +28,6 @@ from calib.records.job.entries import (
     Subject,
 )
 from calib.records.job.journal import MALFORMED, Job, JobEntry, observations_in
-from calib.records.parameters import subject_kind
 from calib.result import Result
 
 R = TypeVar("R", bound=JobRecord)
@@ -64,13 +67,9 @@ class StoredResult:
 
     def declaration(self) -> tuple[Registration, Check[Any] | Calculator[Any]]:
         """The check or the calculator that gave the result, as this release has it."""
-        if not self.calculator:
-            return CHECKS.registration(self.result.check), CHECKS[self.result.check]
-        for catalogue in (NETWORKS, CALCULATORS, PLANNERS):
-            for entry in catalogue:
-                if catalogue[entry.name].name == self.calculator:
-                    return entry, catalogue[entry.name]
-        raise InputError(f"there is no calculator '{self.calculator}'.", mend="Update fieldcheck.")
+        if found := find(name := self.calculator or self.result.check):
+            return found
+        raise InputError(f"there is no check or calculator '{name}'.", mend="Update fieldcheck.")
 
     @cached_property
     def observations(self) -> list[Observation]:
@@ -95,7 +94,7 @@ class StoredResult:
     def connected(self) -> Subject | None:
         """The connected instrument, if the result is about it and it alone was used."""
         serials = {each.identity.serial for each in self.connections} - {""}
-        if len(serials) != 1 or subject_kind(self.result.check) != "instrument":
+        if len(serials) != 1 or equipment_of(self.result.check) != "instrument":
             return None
         models = [each.identity.model for each in self.connections if each.identity.model]
         return Subject(serials.pop(), models[-1] if models else "")
@@ -109,14 +108,9 @@ class StoredResult:
 
     @property
     def by_instrument(self) -> dict[str, list[str]]:
-        """By serial number, the estimates of each instrument that a network tells apart."""
-        names: dict[str, list[str]] = {}
-        if self.options.get("vce_by") == "instrument":
-            for each in self.result.estimates:
-                stem, _, serial = each.name.partition(":")
-                if serial and stem != "variance":  # a factor depends on what was stated
-                    names.setdefault(serial, []).append(each.name)
-        return names
+        """By serial number, the estimates of each instrument, if the result tells several apart."""
+        by_serial = calibration_of(self.result.check).by_serial
+        return by_serial(self.result, self.options) if by_serial else {}
 
     @property
     def fingerprint(self) -> str:

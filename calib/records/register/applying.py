@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+from calib.calibration import Correction, Uncorrectable
+from calib.catalogue import CHECKS
 from calib.errors import InputError
 from calib.observation import Observation, source_of
-from calib.phrase import listing
-from calib.records.corrections import CORRECTIONS, CYCLIC, DISTANCES, Correction, Lacks
+from calib.phrase import listing, phrase
 from calib.records.register.equipment import ANY_CHECK, Equipment, after
 from calib.records.register.register import Record, Register
 from calib.result import Estimate, Heading, Result, Table, Verdict
@@ -26,7 +27,9 @@ _HEADINGS = (
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class _Calibration:
+class _Filed:
+    """A calibration in the register, as the source of one correction."""
+
     equipment: Equipment
     correction: Correction
     record: Record
@@ -51,10 +54,10 @@ class _Calibration:
 class _Corrector:
     """Corrects observations one by one, and keeps count of what it did and could not do."""
 
-    histories: list[list[_Calibration]]  # one for each piece and correction, oldest first
+    histories: list[list[_Filed]]  # one for each piece and correction, oldest first
     day: date | None
     expired: bool
-    used: Counter[_Calibration] = field(default_factory=Counter)
+    used: Counter[_Filed] = field(default_factory=Counter)
     doubts: Counter[str] = field(default_factory=Counter)
 
     @property
@@ -76,7 +79,7 @@ class _Corrector:
             terms = {each.name: each.value for each in calibration.estimates}
             try:
                 changes = calibration.correction.changes(observation, terms)
-            except Lacks as lack:
+            except Uncorrectable as lack:
                 self.doubts[f"Not corrected ({calibration.correction.what}), for {lack}"] += 1
                 continue
             observation = replace(observation, **changes)  # type: ignore[arg-type]
@@ -88,19 +91,16 @@ class _Corrector:
         note = " ".join([MARK, *dict.fromkeys(applied)])
         return replace(observation, note="; ".join(filter(None, [observation.note, note])))
 
-    def _valid(self, observation: Observation) -> Iterator[_Calibration]:
-        cyclic = False
+    def _valid(self, observation: Observation) -> Iterator[_Filed]:
+        applied: dict[Correction | None, Result] = {}
         for history in self.histories:
             equipment, correction = history[0].equipment, history[0].correction
             other_staff = equipment.kind == "staff" and observation.staff not in (
                 None,
                 equipment.serial,
             )
-            if (
-                other_staff
-                or not correction.concerns(observation)
-                or (correction is CYCLIC and cyclic)
-            ):
+            included = correction.terms[0] in applied.get(correction.gives_way_to, ())
+            if other_staff or included or not correction.concerns(observation):
                 continue
             day = self._day(observation)
             latest = next((each for each in reversed(history) if each.record.day <= day), None)
@@ -111,7 +111,7 @@ class _Corrector:
                 continue
             self._require_in_date(latest, day, observation)
             self.doubts.update(_passed_over(history, latest))
-            cyclic |= correction is DISTANCES and "cyclic1_sin" in latest.record.result
+            applied[correction] = latest.record.result
             yield latest
 
     def _day(self, observation: Observation) -> date:
@@ -123,7 +123,7 @@ class _Corrector:
             place=observation.origin,
         )
 
-    def _require_in_date(self, calibration: _Calibration, day: date, each: Observation) -> None:
+    def _require_in_date(self, calibration: _Filed, day: date, each: Observation) -> None:
         if day <= calibration.until:
             return
         cause = f"{calibration} ran out on {calibration.until}"
@@ -136,9 +136,9 @@ class _Corrector:
         self.doubts[f"Out of date: {cause}"] += 1
 
 
-def _passed_over(history: Sequence[_Calibration], latest: _Calibration) -> Iterator[str]:
+def _passed_over(history: Sequence[_Filed], latest: _Filed) -> Iterator[str]:
     """Calibrations are not mixed, so say so if an earlier one had found more."""
-    name = latest.correction.second
+    name = latest.correction.fuller_term
     if name and name not in latest.record.result:
         for each in reversed(history[: history.index(latest)]):
             if name in each.record.result:
@@ -147,49 +147,59 @@ def _passed_over(history: Sequence[_Calibration], latest: _Calibration) -> Itera
                 return
 
 
-def _doubts(observation: Observation, calibration: _Calibration) -> Iterator[str]:
+def _doubts(observation: Observation, calibration: _Filed) -> Iterator[str]:
     record, constant = calibration.record, observation.prism_constant
     if record.result.verdict is Verdict.FAIL:
         yield f"If the instrument was adjusted after it failed {calibration}, that no longer holds"
     if observation.x is not None or observation.z is not None:
         yield "Coordinates are not computed again"
-    known = record.prism_constants if calibration.correction is DISTANCES else []
+    known = record.prism_constants if calibration.correction.holds_for_one_prism else []
     if constant is not None and known and all(abs(constant - each) > 5e-5 for each in known):
-        yield (
-            f"The zero holds for one prism, and was found with its constant set to "
-            f"{listing(map(MILLIMETRES.brief, known))}, not {MILLIMETRES.brief(constant)}"
+        yield phrase(
+            "The zero holds for one prism, and was found with its constant set to {then}, "
+            "not {now}",
+            then=listing(map(MILLIMETRES.brief, known)),
+            now=MILLIMETRES.brief(constant),
         )
 
 
-def _histories(
-    register: Register, serials: Sequence[str], simulated: bool
-) -> list[list[_Calibration]]:
-    histories: list[list[_Calibration]] = []
+def _corrections() -> dict[Correction, list[str]]:
+    """Every correction with the checks that find it, in the catalogue's order: that of applying."""
+    checks: dict[Correction, list[str]] = {}
+    for entry in CHECKS:
+        for correction in CHECKS[entry.name].calibration.corrections:
+            checks.setdefault(correction, []).append(entry.name)
+    return checks
+
+
+def _histories(register: Register, serials: Sequence[str], simulated: bool) -> list[list[_Filed]]:
+    corrections = _corrections()
+    histories: list[list[_Filed]] = []
     for serial in dict.fromkeys(serials):
         equipment = register[serial]
         records = register.records(serial, simulated=None if simulated else False)
         found = [
             [
-                _Calibration(equipment, correction, record)
+                _Filed(equipment, correction, record)
                 for record in records
-                if record.result.check in correction.checks and correction.terms[0] in record.result
+                if record.result.check in checks and correction.terms[0] in record.result
             ]
-            for correction in CORRECTIONS
+            for correction, checks in corrections.items()
         ]
         if not any(found):
-            checks = dict.fromkeys(name for each in CORRECTIONS for name in each.checks)
+            names = dict.fromkeys(name for each in corrections.values() for name in each)
             raise InputError(
                 f"the register has no calibration of {equipment} to apply.",
-                mend=f"File a result of {listing(checks, 'or')}. "
+                mend=f"File a result of {listing(names, 'or')}. "
                 "One from a simulator is never applied to real data.",
             )
         histories += filter(None, found)
-    return sorted(histories, key=lambda each: CORRECTIONS.index(each[0].correction))
+    return sorted(histories, key=lambda each: list(corrections).index(each[0].correction))
 
 
-def _require_one_each(histories: list[list[_Calibration]], every: Sequence[Observation]) -> None:
+def _require_one_each(histories: list[list[_Filed]], every: Sequence[Observation]) -> None:
     """Two instruments cannot both have made one measurement; two staffs must be told apart."""
-    for correction in CORRECTIONS:
+    for correction in dict.fromkeys(each[0].correction for each in histories):
         rivals = [each[0].equipment for each in histories if each[0].correction is correction]
         concerned = list(filter(correction.concerns, every))
         told = all(e.kind == "staff" for e in rivals) and all(o.staff for o in concerned)
@@ -217,7 +227,7 @@ def apply_calibrations(
     corrector = _Corrector(_histories(register, serials, simulated), day, expired)
     _require_one_each(corrector.histories, observations)
     corrected = [corrector.correct(each) for each in observations]
-    warnings = [f"{doubt} (observations: {count})." for doubt, count in corrector.doubts.items()]
+    warnings = [doubt + f" (observations: {count})." for doubt, count in corrector.doubts.items()]
     if not corrector.used:
         kinds = dict.fromkeys(each[0].correction.what for each in corrector.histories)
         raise InputError(
@@ -249,7 +259,7 @@ def apply_calibrations(
     )
 
 
-def _row(calibration: _Calibration, count: int) -> dict[str, Cell]:
+def _row(calibration: _Filed, count: int) -> dict[str, Cell]:
     record = calibration.record
     return {
         "what": calibration.correction.what,

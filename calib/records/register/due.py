@@ -5,7 +5,6 @@ from datetime import date
 
 from calib.catalogue import CHECKS
 from calib.clock import now
-from calib.records.parameters import SURVEYS
 from calib.records.register.equipment import ANY_CHECK, Equipment, after
 from calib.records.register.register import Register
 from calib.result import Heading, Result, Table, Verdict
@@ -86,7 +85,7 @@ def due(register: Register, within: int = 30, on: date | None = None) -> Result:
 
 def _last_checks(register: Register) -> dict[str, _Checks]:
     """Neither a survey nor a calculation from one stands in for a check."""
-    counted = {each.name for each in CHECKS} - SURVEYS
+    counted = {each.name for each in CHECKS if not each.is_survey}
     return {
         serial: {name: last for name, last in checks.items() if name in counted}
         for serial, checks in register.last_checks().items()

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import groupby
 
+from calib.catalogue import calibration_of, is_survey
 from calib.errors import InputError, suggest
 from calib.estimation.distributions import coverage_factor
 from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
-from calib.records.parameters import SURVEYS, is_parameter
 from calib.records.register.equipment import Equipment
 from calib.records.register.register import Record, Register
 from calib.records.register.trend import DRIFT, JUMP, Trend, find_trend
@@ -124,15 +124,19 @@ def _all_series(
     found: dict[str, _Series] = {}
     gaps: dict[str, list[date]] = {}
     for record in records:
+        check = record.result.check
+        calibration = calibration_of(check)
         limits = {test.name: test.limit for test in record.result.tests}
         for each in record.result.estimates:
-            key = f"{record.result.check}.{each.name}"
+            key = f"{check}.{each.name}"
             if record.parameters is not None:
                 wanted = each.name in record.parameters and parameter in (None, each.name, key)
             elif parameter:
                 wanted = parameter in (each.name, key)
             else:
-                wanted = record.result.check not in SURVEYS and is_parameter(each, equipment.kind)
+                wanted = not is_survey(check) and calibration.is_parameter(
+                    each.name, equipment.kind
+                )
             if not wanted:
                 continue
             if not each.std:

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Self
 
+from calib.catalogue import equipment_of
 from calib.errors import InputError, StorageError
 from calib.phrase import listing
 from calib.records.database import Access, Format, transaction
@@ -16,7 +17,6 @@ from calib.records.folders import data_folder, made
 from calib.records.job.archive import freeze, thaw
 from calib.records.job.entries import Subject
 from calib.records.job.stored import StoredResult, is_file
-from calib.records.parameters import subject_kind
 from calib.records.register.equipment import Equipment
 from calib.result import Result
 
@@ -151,7 +151,7 @@ class Register:
             insert = f"INSERT OR IGNORE INTO result VALUES ({', '.join('?' * len(row))})"
             if not self._db.execute(insert, row).rowcount:
                 return False
-            kind = subject_kind(result.check)
+            kind = equipment_of(result.check)
             known = self.find(subject.serial) or Equipment(serial=subject.serial, kind=kind)
             # A simulator's model is not the model of whatever real instrument has this number.
             model = None if result.simulated else subject.model or None

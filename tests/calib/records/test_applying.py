@@ -38,6 +38,20 @@ def test_a_distance_is_corrected_along_the_sight(register):
         apply(register, after)
 
 
+@pytest.mark.parametrize("check", ["edm-baseline", "edm-cyclic"])
+def test_the_second_order_repeats_with_half_the_unit_length(register, check):
+    second = {"cyclic2_sin": 0.0004, "cyclic2_cos": -0.0007}
+    found = [estimate(name, value, 1e-4, MILLIMETRES) for name, value in second.items()]
+    zero = [estimate("zero", 0.0, 1e-4, MILLIMETRES)] if check == "edm-baseline" else []
+    plant(register, "1", "2026-01-01", check, *zero, *CYCLIC, *found)
+    after, _ = apply(register, *(Observation(slope_distance=at) for at in (101.25, 102.5)))
+    # At an eighth of the unit length the first order is at 45° and the second at 90°; at a
+    # quarter they are at 90° and 180°.
+    assert [each.slope_distance for each in after] == pytest.approx(
+        [101.25 + 0.0015 / math.sqrt(2) + 0.0004, 102.5 + 0.001 + 0.0007], abs=1e-9
+    )
+
+
 @pytest.mark.parametrize("own", [[], CYCLIC])
 def test_cyclic_terms_are_applied_once(register, own):
     plant(register, "1", "2026-01-01", "edm-baseline", ZERO, *own)

@@ -1,0 +1,81 @@
+"""What a check declares about the equipment that it tests.
+
+The register, certificates and planners read these declarations, and know no check by name.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from fnmatch import fnmatchcase
+from typing import Any
+
+from calib.observation import Observation
+from calib.result import Result
+
+Values = Mapping[str, float]  # a calibration's estimates, by name
+Changes = dict[str, float]  # new values for an observation, by field
+
+
+class Uncorrectable(Exception):
+    """An observation lacks what its correction depends on. The message says what."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Correction:
+    """How some estimates of a check correct one kind of value in a later observation.
+
+    Checks that find the same errors share one, and the latest result of any of them is applied.
+    """
+
+    what: str  # the values that it corrects, in words
+    formula: str
+    terms: tuple[str, ...]  # the estimates that it uses, if they are there; the first must be
+    concerns: Callable[[Observation], bool]
+    changes: Callable[[Observation, Values], Changes]
+    fuller_term: str | None = None  # one that only the fuller kind of check finds
+    holds_for_one_prism: bool = False  # and for the prism constant that was set
+    # It is left out where that other correction was applied, and held this one's first term.
+    gives_way_to: "Correction | None" = None
+
+
+def scaled(observation: Observation, fields: Collection[str], factor: float) -> Changes:
+    """Those of the named values that an observation has, multiplied by a factor."""
+    values = {name: getattr(observation, name) for name in fields}
+    return {name: value * factor for name, value in values.items() if value is not None}
+
+
+class Trait(Enum):
+    """A size of error that a check can measure, and that a planner can use."""
+
+    STAFF_READING = auto()  # the standard deviation of one reading of a staff
+    LEVEL_COLLIMATION = auto()
+    DISTANCE = auto()  # the standard deviation of one line measured by EDM
+    DIRECTION = auto()  # of a direction, with all its sources of error
+    ZENITH = auto()  # of a zenith angle from two faces
+    POINTING = auto()
+    CIRCLE_READING = auto()
+    CENTERING = auto()  # of a target, as a length
+    PLUMMET_MARK = auto()  # of one reading of a plummet's mark
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Calibration:
+    """Which of a result's estimates belong to the equipment, and what they are good for.
+
+    `parameters` are those of the instrument or the staff, as opposed to the site or the day: a
+    history follows them, and a certificate puts them first. `baseline_parameters` take their place
+    where the result is filed under a baseline. A name in either may have a * for any text.
+    """
+
+    parameters: tuple[str, ...] = ()
+    baseline_parameters: tuple[str, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+    traits: Mapping[Trait, str] = field(default_factory=dict)  # the estimate that measures each
+    # From a result and its stored options: the estimates of each instrument, by serial number,
+    # where one result tells several instruments apart.
+    by_serial: Callable[[Result, Mapping[str, Any]], dict[str, list[str]]] | None = None
+
+    def is_parameter(self, estimate: str, equipment: str = "instrument") -> bool:
+        """Whether the named estimate belongs to equipment of that kind."""
+        names = self.baseline_parameters if equipment == "baseline" else self.parameters
+        return any(fnmatchcase(estimate, name) for name in names)
