@@ -63,6 +63,14 @@ def deviation_estimate(
     return Estimate(name, label, value, std, notation, meaning, (low, high), dof)
 
 
+def deviation_std(deviation: float, variance_std: float) -> float:
+    """The standard uncertainty of a deviation, from that of its square.
+
+    Near zero the linear rule, u / 2σ, grows without bound; √u is the scale there.
+    """
+    return min(variance_std / (2 * deviation), math.sqrt(variance_std))
+
+
 def is_zero(estimate: Estimate) -> Hypothesis:
     """The two-sided t-test of whether an estimate is zero."""
     assert estimate.std, "only an estimate with an uncertainty can be tested"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
+from calib.estimation.inference import deviation_std
 from calib.result import Estimate
 from calib.units.notation import Notation
 
@@ -35,8 +36,7 @@ def added_deviation(
         return Estimate(name, label, 0.0, None, notation, "too small to show; a bound", interval)
     value = math.sqrt(first - second)
     spread = math.sqrt(2 * first**2 / whole.dof + 2 * second**2 / part.dof)
-    # Near zero the linear rule, spread / 2σ, grows without bound; √spread is the scale there.
-    std = min(spread / (2 * value), math.sqrt(spread))
+    std = deviation_std(value, spread)
     return Estimate(name, label, value, std, notation, meaning, interval)
 
 
