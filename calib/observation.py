@@ -115,18 +115,18 @@ class Observation:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any], origin: Origin = NOWHERE) -> "Observation":
-        """The reverse of `to_json`."""
+        """Build the observation for which `to_json` gave these data."""
         values = dict(data)
         if "time" in values:
             values["time"] = datetime.fromisoformat(values["time"])
         return cls(**values, origin=origin)
 
     def number(self, field: str) -> float:
-        """A value that a check cannot do without."""
+        """The value of a field that a check cannot do without. Its absence is the user's error."""
         return float(self._required(field))
 
     def name(self, field: str) -> str:
-        """A label that a check cannot do without."""
+        """The label in a field that a check cannot do without. Its absence is the user's error."""
         return str(self._required(field))
 
     def _required(self, field: str) -> Any:

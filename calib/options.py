@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from calib.errors import InputError, suggest
 from calib.observation import Origin
-from calib.phrase import listing
+from calib.phrase import listing, plural
 from calib.units.columns import Column, Row, to_si
 from calib.units.definitions import Dimension, symbols
 
@@ -22,7 +22,7 @@ Options = TypeVar("Options")
 
 
 class Kind(ABC):
-    """What an option holds."""
+    """The kind of value that an option holds: how it is read, and how it is stored."""
 
     @property
     @abstractmethod
@@ -112,7 +112,7 @@ class Choice(Kind):
 
 @dataclass(frozen=True)
 class Flag(Kind):
-    """On or off."""
+    """An option that is on or off."""
 
     hint = ""
 
@@ -350,8 +350,10 @@ def dump_options(options: Any) -> dict[str, Any]:
 def unused(options: Any, names: Collection[str], reason: str) -> list[str]:
     """A warning if any of the named options was given. `reason` follows the word "as"."""
     flags = _given(options, names)
-    verb = "is" if len(flags) == 1 else "are"
-    return [f"{listing(flags)} {verb} not used, as {reason}."] if flags else []
+    if not flags:
+        return []
+    forms = "{flags} is not used, as {reason}.", "{flags} are not used, as {reason}."
+    return [plural(len(flags), *forms, flags=listing(flags), reason=reason)]
 
 
 def refuse(options: Any, names: Collection[str], cause: str, *, mend: str) -> None:

@@ -110,6 +110,7 @@ class Hypothesis:
         return "rejected" if self.rejected else "not rejected"
 
     def renamed(self, name: str) -> "Hypothesis":
+        """The same test under another JSON key."""
         return replace(self, name=name)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from calib.estimation.budget import Budget
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor
+from calib.phrase import phrase
 from calib.result import Estimate, Hypothesis, Verdict
 from calib.units.notation import Notation
 
@@ -75,7 +76,7 @@ def is_zero(estimate: Estimate) -> Hypothesis:
     """The two-sided t-test of whether an estimate is zero."""
     assert estimate.std, "only an estimate with an uncertainty can be tested"
     statistic, limit = abs(estimate.value) / estimate.std, coverage_factor(estimate.dof)
-    label = f"{estimate.label} is zero (t-test)"
+    label = phrase("{what} is zero (t-test)", what=estimate.label)
     return Hypothesis(f"{estimate.name}_is_zero", label, statistic, limit, statistic > limit)
 
 
@@ -104,7 +105,7 @@ def within_tolerance(estimate: Estimate, tolerance: float) -> Hypothesis:
     towards_limit = (abs(estimate.value) < tolerance) == (estimate.value >= 0)
     return Hypothesis(
         f"{estimate.name}_within_tolerance",
-        f"{estimate.label} is within tolerance",
+        phrase("{what} is within tolerance", what=estimate.label),
         abs(estimate.value),
         tolerance,
         verdict is Verdict.FAIL,

@@ -10,6 +10,7 @@ from typing import Any
 
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.options import LENGTH, Flag, Option, refuse
+from calib.phrase import phrase
 from calib.result import Estimate, Hypothesis, Verdict
 from calib.units.notation import NUMBER, Notation
 
@@ -48,7 +49,8 @@ def no_worse_than(s: Estimate, sigma: float, name: str = "a") -> Hypothesis:
     """Test (a), one-sided: the deviation `s`, with its `dof`, is no more than a stated σ."""
     assert s.dof, "only a deviation that was estimated can be tested"
     limit = sigma * math.sqrt(chi2_quantile(CONFIDENCE, s.dof) / s.dof)
-    return at_most(name, f"(a) {s.label} is no worse than stated", s.value, limit, s.notation)
+    label = phrase("(a) {what} is no worse than stated", what=s.label)
+    return at_most(name, label, s.value, limit, s.notation)
 
 
 def same_population(s: Estimate, other: float, name: str = "b") -> Hypothesis:
@@ -58,7 +60,7 @@ def same_population(s: Estimate, other: float, name: str = "b") -> Hypothesis:
     """
     assert s.dof, "only a deviation that was estimated can be tested"
     ratio, high = (s.value / other) ** 2, f_quantile((1 + CONFIDENCE) / 2, s.dof, s.dof)
-    label = f"(b) {s.label} is as in the other test"
+    label = phrase("(b) {what} is as in the other test", what=s.label)
     limit = high if ratio >= 1 else 1 / high
     return _decided(name, label, ratio, limit, not 1 / high <= ratio <= high, NUMBER)
 
@@ -66,7 +68,9 @@ def same_population(s: Estimate, other: float, name: str = "b") -> Hypothesis:
 def equals(delta: Estimate, expected: float = 0.0, name: str = "c") -> Hypothesis:
     """Test (c), two-sided: a parameter is zero, or what it is `expected` to be."""
     assert delta.std, "only an estimate with an uncertainty can be tested"
-    label = f"(c) {delta.label} is {'as expected' if expected else 'zero'}"
+    label = phrase(
+        "(c) {what} is as expected" if expected else "(c) {what} is zero", what=delta.label
+    )
     limit = delta.std * coverage_factor(delta.dof)
     return at_most(name, label, delta.value - expected, limit, delta.notation)
 
@@ -74,7 +78,7 @@ def equals(delta: Estimate, expected: float = 0.0, name: str = "c") -> Hypothesi
 def precision_tests(
     s: Estimate, sigma: float | None, other: float | None, suffix: str = ""
 ) -> list[Hypothesis]:
-    """Those of (a) and (b) whose value was given, named `a` and `b` with the suffix."""
+    """Make tests (a) and (b) where their value was given, named `a` and `b` with the suffix."""
     tests = [no_worse_than(s, sigma, f"a{suffix}")] if sigma else []
     return [*tests, same_population(s, other, f"b{suffix}")] if other else tests
 

@@ -20,6 +20,7 @@ from calib.estimation.leastsquares import Array
 from calib.estimation.resolution import largest_flicker, rounding_std
 from calib.estimation.snooping import Suspect
 from calib.options import Choice, Count, Measure, option
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Hypothesis
 from calib.units.definitions import Dimension, wrap
@@ -29,6 +30,13 @@ from calib.units.notation import COUNT, Notation
 FEWEST_FOR_RANDOMNESS, FEWEST_FOR_NORMALITY = 10, 20
 _MOST_PASSES = 50
 _MOST_BINS = 60
+_FINDINGS = {
+    "drift_is_zero": "{subject} drifts by {drift} from first to last, which adds to its deviation.",
+    "random": "{subject} is not random: each reading depends on the one before, so the "
+    "uncertainties may be wrong.",
+    "normal": "{subject} is not normally distributed, so the interval of its deviation may be "
+    "wrong.",
+}
 
 
 def unwrapped(directions: Sequence[float]) -> tuple[float, list[float]]:
@@ -104,14 +112,18 @@ class ScreenOptions:
 
     threshold: float | None = option(
         Measure(Dimension.RATIO, least="2"),
-        "Screen readings at this many standard deviations; 3 is usual.",
+        "Flag readings that lie more than this many standard deviations off; 3 is usual.",
         advanced=True,
     )
     about: str | None = option(
-        Choice(("mean", "median")), "Screen about the mean or the median.", advanced=True
+        Choice(("mean", "median")),
+        "Measure how far off a reading is from the mean, or from the median.",
+        advanced=True,
     )
     window: int | None = option(
-        Count(2, 200), "Screen each reading against this many neighbours.", advanced=True
+        Count(2, 200),
+        "Compare each reading with this many neighbours, not with the whole series.",
+        advanced=True,
     )
 
     @property
@@ -132,14 +144,9 @@ class Diagnosis:
 
     def findings(self, subject: str) -> list[str]:
         """A sentence for each rejected test."""
-        drift = self.drift.notation.text(self.drift.value, signed=True)
-        words = {
-            "drift_is_zero": f"drifts by {drift} from first to last, which adds to its deviation",
-            "random": "is not random: each reading depends on the one before, so the "
-            "uncertainties may be wrong",
-            "normal": "is not normally distributed, so the interval of its deviation may be wrong",
-        }
-        return [f"{subject} {words[test.name]}." for test in self.tests if test.rejected]
+        drift = self.drift.notation.amount(self.drift.value, signed=True)
+        rejected = (test.name for test in self.tests if test.rejected)
+        return [phrase(_FINDINGS[name], subject=subject, drift=drift) for name in rejected]
 
 
 def diagnose(
@@ -219,7 +226,7 @@ def _kurtosis_score(kurtosis: float, n: int) -> float:
 def histogram(
     title: str, offsets: Sequence[float], std: float, step: float, notation: Notation
 ) -> Plot:
-    """How readings are distributed about the middle one."""
+    """Plot how readings are distributed about the middle one."""
     # Bins are whole multiples of the resolution, or rounding would comb them.
     width = step * math.ceil(max(std / 2, (max(offsets) - min(offsets)) / _MOST_BINS) / step)
     counts = Counter(math.floor(offset / width + 0.5 + 1e-6) for offset in offsets)

@@ -110,10 +110,10 @@ def parse_quantity(text: str, dimension: Dimension, bare: Unit | None = None) ->
         return parse_dms(plain)
     match = _WITH_UNIT.fullmatch(plain)
     if not match or (_MORE_DIGITS.match(match[2]) and not find_unit(match[2], dimension)):
-        also = ", or 12-34-56.7" * (dimension is Dimension.ANGLE)
-        raise InputError(
-            f"'{text}' is not a number.", mend=f"Write a number and then its unit{also}."
-        )
+        mend = "Write a number and then its unit."
+        if dimension is Dimension.ANGLE:
+            mend = "Write a number and then its unit, or 12-34-56.7."
+        raise InputError(f"'{text}' is not a number.", mend=mend)
     number, spelling = match.groups()
     if spelling:
         return parse_in(number, unit_named(spelling, dimension))

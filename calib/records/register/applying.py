@@ -44,7 +44,7 @@ class _Filed:
 
     @property
     def until(self) -> date:
-        """The last day of its interval."""
+        """The last day on which the calibration is in date."""
         intervals = self.equipment.intervals
         interval = intervals.get(self.record.result.check) or intervals.get(ANY_CHECK)
         return after(self.record.day, interval) if interval else date.max
@@ -137,7 +137,7 @@ class _Corrector:
 
 
 def _passed_over(history: Sequence[_Filed], latest: _Filed) -> Iterator[str]:
-    """Calibrations are not mixed, so say so if an earlier one had found more."""
+    """Warn if an earlier calibration had found a term that the latest lacks: none are mixed."""
     name = latest.correction.fuller_term
     if name and name not in latest.record.result:
         for each in reversed(history[: history.index(latest)]):
@@ -198,7 +198,7 @@ def _histories(register: Register, serials: Sequence[str], simulated: bool) -> l
 
 
 def _require_one_each(histories: list[list[_Filed]], every: Sequence[Observation]) -> None:
-    """Two instruments cannot both have made one measurement; two staffs must be told apart."""
+    """Refuse two pieces that would both correct a value, unless they are staffs told apart."""
     for correction in dict.fromkeys(each[0].correction for each in histories):
         rivals = [each[0].equipment for each in histories if each[0].correction is correction]
         concerned = list(filter(correction.concerns, every))
@@ -240,7 +240,7 @@ def apply_calibrations(
         check="apply",
         title=f"Corrected {changed} of {len(observations)} observations",
         estimates=[
-            replace(e, name=f"{e.name}:{each.record.id}", label=f"{e.label} of {each.record.day}")
+            replace(e, name=f"{e.name}:{each.record.id}", label=e.label + f" of {each.record.day}")
             for each in corrector.used
             for e in each.estimates
         ],

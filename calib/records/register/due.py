@@ -84,7 +84,7 @@ def due(register: Register, within: int = 30, on: date | None = None) -> Result:
 
 
 def _last_checks(register: Register) -> dict[str, _Checks]:
-    """Neither a survey nor a calculation from one stands in for a check."""
+    """The latest checks by serial number. A survey or a network stands in for none."""
     counted = {each.name for each in CHECKS if not each.is_survey}
     return {
         serial: {name: last for name, last in checks.items() if name in counted}

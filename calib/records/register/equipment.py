@@ -90,8 +90,7 @@ class Tolerance(Kind):
                 mend="Name a check, as in peg=10arcsec, or a parameter, as in zero=2mm.",
             )
         if value != "none":
-            is_check = any(each.name == name for each in CHECKS)
-            (_tolerance_kind(CHECKS[name]).parse if is_check else _require_limit)(value)
+            (_tolerance_kind(CHECKS[name]).parse if name in CHECKS else _require_limit)(value)
         return _joined(name, value)
 
 
@@ -131,8 +130,8 @@ def after(day: date, interval: str) -> date:
 class Particulars:
     """What can be said of a piece of equipment. All is kept as text, as it was typed."""
 
-    kind: str = option(Choice(KINDS), "What it is.", "instrument")
-    model: str | None = option(Text(), "Maker and model.")
+    kind: str = option(Choice(KINDS), "The kind of equipment that this is.", "instrument")
+    model: str | None = option(Text(), "The maker and the model, such as Leica TS16.")
     accuracy: str | None = option(Text(), "The stated accuracy, in the maker's words.")
     tolerance: tuple[str, ...] = option(
         Many(Tolerance()),
@@ -140,12 +139,16 @@ class Particulars:
         "(zero=2mm).",
     )
     interval: tuple[str, ...] = option(
-        Many(Interval()), "Time between checks: 1y for any check, or peg=7d for one."
+        Many(Interval()), "The time between checks: 1y for any check, or peg=7d for one."
     )
     calibrated: str | None = option(Day(), "The date of its last calibration elsewhere.")
     traceability: str | None = option(Text(), "Who calibrated it, and under which certificate.")
-    note: str | None = option(Text(), "A remark.")
-    status: str = option(Choice(("active", "retired")), "What is retired is never due.", "active")
+    note: str | None = option(Text(), "A remark to keep with the equipment.")
+    status: str = option(
+        Choice(("active", "retired")),
+        "Whether it is in use. Retired equipment is never due.",
+        "active",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,16 +162,16 @@ class Equipment(Particulars):
 
     @property
     def tolerances(self) -> dict[str, str]:
-        """By the name of a check or of a parameter."""
+        """The registered limits, by the name of a check or of a parameter."""
         return dict(map(_split, self.tolerance))
 
     @property
     def intervals(self) -> dict[str, str]:
-        """By the name of a check, or under `ANY_CHECK`."""
+        """The times between checks, by the name of a check or under `ANY_CHECK`."""
         return dict(map(_split, self.interval))
 
     def changed(self, given: Mapping[str, Any]) -> "Equipment":
-        """With the particulars that a user gave. Tolerances and intervals change one by one."""
+        """The equipment with what a user changed. Tolerances and intervals change one by one."""
         parsed = parse_options(Particulars, given)
         new = {name: getattr(parsed, name) for name, value in given.items() if value is not None}
         for name in new.keys() & {"tolerance", "interval"}:

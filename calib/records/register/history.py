@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import groupby
 
+from calib.calibration import Calibration
 from calib.catalogue import calibration_of, is_survey
 from calib.errors import InputError, suggest
 from calib.estimation.distributions import coverage_factor
-from calib.phrase import listing
+from calib.phrase import listing, phrase
 from calib.plot import Axis, Plot, Trace
 from calib.records.register.equipment import Equipment
 from calib.records.register.register import Record, Register
@@ -36,8 +37,8 @@ _RESULTS = (
 
 
 @dataclass(slots=True)
-class _Series:
-    """One parameter from one check."""
+class _Parameter:
+    """The values that one check gave for one parameter, oldest first."""
 
     key: str
     days: list[date] = field(default_factory=list)
@@ -51,7 +52,7 @@ class _Series:
 
     @property
     def label(self) -> str:
-        return f"{self.latest.label} ({self.key.partition('.')[0]})"
+        return phrase("{what} ({check})", what=self.latest.label, check=self.key.partition(".")[0])
 
     @property
     def years(self) -> list[float]:
@@ -60,7 +61,7 @@ class _Series:
 
     @property
     def margins(self) -> list[float]:
-        """Half of each 95 % interval."""
+        """The half-width of each value's 95 % interval."""
         return [
             (each.interval[1] - each.interval[0]) / 2
             if each.interval
@@ -120,30 +121,18 @@ def _result_row(record: Record) -> dict[str, Cell]:
 
 def _all_series(
     equipment: Equipment, records: Sequence[Record], parameter: str | None
-) -> list[_Series]:
-    found: dict[str, _Series] = {}
+) -> list[_Parameter]:
+    found: dict[str, _Parameter] = {}
     gaps: dict[str, list[date]] = {}
     for record in records:
-        check = record.result.check
-        calibration = calibration_of(check)
         limits = {test.name: test.limit for test in record.result.tests}
-        for each in record.result.estimates:
-            key = f"{check}.{each.name}"
-            if record.parameters is not None:
-                wanted = each.name in record.parameters and parameter in (None, each.name, key)
-            elif parameter:
-                wanted = parameter in (each.name, key)
-            else:
-                wanted = not is_survey(check) and calibration.is_parameter(
-                    each.name, equipment.kind
-                )
-            if not wanted:
-                continue
+        for each in _followed(record, equipment, parameter):
+            key = f"{record.result.check}.{each.name}"
             if not each.std:
                 gaps.setdefault(key, []).append(record.day)
                 continue
             if key not in found or found[key].latest.unit != each.unit:
-                found[key] = _Series(key)  # what came before was another quantity by this name
+                found[key] = _Parameter(key)  # what came before was another quantity by this name
             series = found[key]
             series.days.append(record.day)
             series.estimates.append(each)
@@ -160,7 +149,20 @@ def _all_series(
     return list(found.values())
 
 
-def _registered_tolerance(equipment: Equipment, series: _Series) -> float | None:
+def _followed(record: Record, equipment: Equipment, asked: str | None) -> list[Estimate]:
+    """The estimates of a result that the history follows: the one asked for, or its parameters."""
+    check, estimates = record.result.check, list(record.result.estimates)
+    if asked:
+        estimates = [each for each in estimates if asked in (each.name, f"{check}.{each.name}")]
+    if record.parameters is not None:
+        return [each for each in estimates if each.name in record.parameters]
+    if asked:
+        return estimates
+    calibration = Calibration() if is_survey(check) else calibration_of(check)
+    return [each for each in estimates if calibration.is_parameter(each.name, equipment.kind)]
+
+
+def _registered_tolerance(equipment: Equipment, series: _Parameter) -> float | None:
     limit = equipment.tolerances.get(series.key) or equipment.tolerances.get(series.latest.name)
     try:
         return to_si(limit, series.latest.notation.dimension) if limit else None
@@ -170,7 +172,7 @@ def _registered_tolerance(equipment: Equipment, series: _Series) -> float | None
         raise
 
 
-def _report(series: _Series) -> Result:
+def _report(series: _Parameter) -> Result:
     """The history of one parameter. Its first table is its row of the outlook."""
     estimates = [replace(series.latest, name=series.key, label=series.label)]
     tests: list[Hypothesis] = []
@@ -190,22 +192,35 @@ def _report(series: _Series) -> Result:
     if series.tolerance and abs(series.latest.value) > series.tolerance:
         findings.insert(0, "beyond tolerance")
         row = {"reaches": series.days[-1].isoformat(), "earliest": None}
-        advice.append(f"{series.label} is beyond its tolerance.")
+        advice.append(phrase("{what} is beyond its tolerance.", what=series.label))
     elif row["reaches"]:
         advice.append(
-            f"{series.label} drifts, and reaches its tolerance about {row['reaches']}. "
-            f"Check it again by {row['earliest']}."
+            phrase(
+                "{what} drifts, and reaches its tolerance about {reaches}. "
+                "Check it again by {earliest}.",
+                what=series.label,
+                **row,
+            )
         )
     elif "drifts" in findings and not series.tolerance:
         advice.append(
-            f"{series.label} drifts. To see when that will matter, give it a limit: "
-            f"fieldcheck instrument edit SERIAL --tolerance {series.latest.name}=LIMIT"
+            phrase(
+                "{what} drifts. To see when that will matter, give it a limit: "
+                "fieldcheck instrument edit SERIAL --tolerance {name}=LIMIT",
+                what=series.label,
+                name=series.latest.name,
+            )
         )
     if trend and trend.course.split:
         before, since = series.days[trend.course.split - 1 : trend.course.split + 1]
         advice.append(
-            f"{series.label} jumped between {before} and {since}. Unless it was adjusted then, "
-            "review the work done with it in that time."
+            phrase(
+                "{what} jumped between {before} and {since}. Unless it was adjusted then, "
+                "review the work done with it in that time.",
+                what=series.label,
+                before=before,
+                since=since,
+            )
         )
     row |= {
         "parameter": series.key,
@@ -214,9 +229,11 @@ def _report(series: _Series) -> Result:
         "finding": ", ".join(findings) or ("steady" if trend else "one check only"),
         "tolerance": series.tolerance,
     }
-    gap = (
-        f"{series.label} leaves out {listing(series.gaps)}, when it had no uncertainty, "
-        "as a value that is held at zero has none."
+    gap = phrase(
+        "{what} leaves out {days}, when it had no uncertainty, as a value that is held at zero "
+        "has none.",
+        what=series.label,
+        days=listing(series.gaps),
     )
     return Result(
         check="history",
@@ -226,16 +243,16 @@ def _report(series: _Series) -> Result:
         tables=[Table("outlook", "", _OUTLOOK, [row]), _table(series)],
         plots=[_plot(series, trend)],
         advice=advice,
-        notes=[gap] * bool(series.gaps),
+        notes=[gap] if series.gaps else [],
     )
 
 
-def _day_after(series: _Series, years: float | None) -> str | None:
+def _day_after(series: _Parameter, years: float | None) -> str | None:
     return None if years is None else str(series.days[-1] + timedelta(round(years * _YEAR)))
 
 
 def _tested(
-    series: _Series, trend: Trend, estimates: list[Estimate]
+    series: _Parameter, trend: Trend, estimates: list[Estimate]
 ) -> tuple[list[Estimate], list[Hypothesis], list[str]]:
     """The estimates with the drift and any jump, the tests of these, and the findings in words."""
     course, tests, findings = trend.course, [], []
@@ -244,18 +261,18 @@ def _tested(
         key, notation = f"{series.key}.{name}", series.latest.notation
         value, std = course.term(which)
         interval = (value - factor * std, value + factor * std)
-        label = f"{series.label}: {label}"
+        label = series.label + f": {label}"
         return Estimate(key, label, value, std, notation, "", interval, course.dof, signed=True)
 
     if course.drifts:
         limit = coverage_factor(course.dof)
         estimates = [*estimates, drift := term(DRIFT, "drift", "drift in a year", limit)]
-        name, label = f"{drift.name}_is_zero", f"{series.label} does not drift"
+        name, label = f"{drift.name}_is_zero", series.label + " does not drift"
         statistic = abs(drift.value) / course.term(DRIFT)[1]
         tests.append(Hypothesis(name, label, statistic, limit, statistic > limit))
-        findings += ["drifts"] * tests[0].rejected
+        findings += ["drifts"] if tests[0].rejected else []
     jumped = course.split is not None
-    name, label = f"{series.key}.jump_is_zero", f"{series.label} has not jumped"
+    name, label = f"{series.key}.jump_is_zero", series.label + " has not jumped"
     tests.append(Hypothesis(name, label, trend.jump_statistic, trend.jump_limit, jumped))
     if course.split is not None:
         estimates = [
@@ -263,10 +280,12 @@ def _tested(
             term(JUMP, "jump", f"jump by {series.days[course.split]}", trend.jump_limit),
         ]
         findings.append(f"jumped by {series.days[course.split]}")
-    return estimates, tests, findings + ["scatters more than stated"] * course.wanders
+    if course.wanders:
+        findings.append("scatters more than stated")
+    return estimates, tests, findings
 
 
-def _table(series: _Series) -> Table:
+def _table(series: _Parameter) -> Table:
     notation = series.latest.notation.showing(series.latest.std)
     headings = [
         Heading("date", "Date"),
@@ -280,7 +299,7 @@ def _table(series: _Series) -> Table:
     return Table(series.key, series.label, headings, rows)
 
 
-def _plot(series: _Series, trend: Trend | None) -> Plot:
+def _plot(series: _Parameter, trend: Trend | None) -> Plot:
     years, values = series.years, [each.value for each in series.estimates]
     names = [day.isoformat() for day in series.days]
     traces = [Trace("checks, 95 %", "points", years, values, names, series.margins)]
@@ -293,6 +312,6 @@ def _plot(series: _Series, trend: Trend | None) -> Plot:
     if limit := series.tolerance:
         ends = [years[0], years[-1]]
         traces.append(Trace("tolerance", "bound", ends, [limit, limit]))
-        traces += [Trace("", "bound", ends, [-limit, -limit])] * series.latest.signed
+        traces += [Trace("", "bound", ends, [-limit, -limit])] if series.latest.signed else []
     notation = series.latest.notation.showing(series.latest.std)
     return Plot(series.label, Axis("Year", NUMBER), Axis(series.latest.label, notation), traces)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, date
 from difflib import get_close_matches
 from pathlib import Path
@@ -126,7 +126,7 @@ class Register:
 
     def save(self, equipment: Equipment) -> None:
         """Enter equipment, or replace its particulars."""
-        row = (equipment.serial, json.dumps(asdict(equipment)))
+        row = (equipment.serial, json.dumps(_particulars(equipment)))
         with self.changing():
             self._db.execute("INSERT OR REPLACE INTO equipment VALUES (?, ?)", row)
 
@@ -160,7 +160,7 @@ class Register:
         return True
 
     def _settle(self, serial: str, check: str) -> None:
-        """Let each set of measurements count once, by its last evaluation; note the latest."""
+        """Let each set of measurements count once, by its last evaluation, and note the latest."""
         ours = "serial = :serial AND check_name = :check AND standing != 'withdrawn'"
         names = {"serial": serial, "check": check}
         rows = self._db.execute(
@@ -247,9 +247,36 @@ class Register:
                 )
 
 
+def _particulars(equipment: Equipment) -> dict[str, object]:
+    """Equipment as the register stores it. These keys are the format, whatever the fields are."""
+    return {
+        "kind": equipment.kind,
+        "model": equipment.model,
+        "accuracy": equipment.accuracy,
+        "tolerance": equipment.tolerance,
+        "interval": equipment.interval,
+        "calibrated": equipment.calibrated,
+        "traceability": equipment.traceability,
+        "note": equipment.note,
+        "status": equipment.status,
+        "serial": equipment.serial,
+    }
+
+
 def _equipment(text: str) -> Equipment:
-    known = json.loads(text)
-    return Equipment(**known | {name: tuple(known[name]) for name in ("tolerance", "interval")})
+    stored = json.loads(text)
+    return Equipment(
+        kind=stored["kind"],
+        model=stored["model"],
+        accuracy=stored["accuracy"],
+        tolerance=tuple(stored["tolerance"]),
+        interval=tuple(stored["interval"]),
+        calibrated=stored["calibrated"],
+        traceability=stored["traceability"],
+        note=stored["note"],
+        status=stored["status"],
+        serial=stored["serial"],
+    )
 
 
 def _record(digest: str, day: str, job: str, entry: int, text: str) -> Record:
