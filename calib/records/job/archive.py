@@ -14,10 +14,21 @@ from typing import Any
 
 from calib.errors import InputError
 from calib.observation import Origin
-from calib.options import Document
+from calib.options import Accuracy, Document
 from calib.phrase import Phrase
 from calib.plot import Axis, Plot, Trace
-from calib.result import Covariance, Estimate, Heading, Hypothesis, Outlier, Result, Table, Verdict
+from calib.result import (
+    Covariance,
+    Effect,
+    Estimate,
+    Heading,
+    Hypothesis,
+    Outlier,
+    Result,
+    StatedSource,
+    Table,
+    Verdict,
+)
 from calib.units.definitions import Dimension
 from calib.units.notation import Amount, Notation
 
@@ -191,8 +202,29 @@ _PLOT = _object(
     StoredField("traces", _many(_TRACE)),
     StoredField("is_map", _SCALAR),
 )
+_STATED_SOURCE = _object(
+    StatedSource,
+    StoredField("affects", _SCALAR),
+    StoredField("std", _NUMBER),
+    StoredField("varies", _SCALAR),
+)
+_EFFECT = _object(
+    Effect,
+    StoredField("label", _SCALAR),
+    StoredField("response", _many(_NUMBERS)),
+    StoredField("dof", _optional(_NUMBER)),
+    StoredField("averages_down", _SCALAR),
+    StoredField("source", _optional(_STATED_SOURCE), "stated"),
+)
+_ACCURACY = _object(
+    Accuracy, StoredField("constant", _NUMBER), StoredField("proportional", _NUMBER)
+)
 _COVARIANCE = _object(
-    Covariance, StoredField("names", _TEXTS), StoredField("matrix", _many(_NUMBERS))
+    Covariance,
+    StoredField("names", _TEXTS),
+    StoredField("matrix", _many(_NUMBERS)),
+    StoredField("parts", _many(_EFFECT), "effects"),
+    StoredField("least", _optional(_ACCURACY)),
 )
 _DOCUMENT = _object(Document, StoredField("name", _SCALAR), StoredField("text", _SCALAR))
 _RESULT = _object(

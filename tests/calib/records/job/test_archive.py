@@ -8,7 +8,7 @@ from typing import get_args, get_type_hints
 import numpy as np
 import pytest
 
-from calib import Job, Origin, Result, StorageError, Verdict
+from calib import Job, Origin, Result, StorageError, Verdict, correction_at
 from calib.options import Document
 from calib.phrase import Quantified, phrase
 from calib.plot import Axis, Plot, Trace
@@ -16,6 +16,7 @@ from calib.records.job.archive import STORED_FIELDS, freeze, thaw
 from calib.records.job.entries import ResultRecord
 from calib.result import Covariance, Heading, Hypothesis, Outlier, Table
 from calib.units.notation import METRES, SECONDS, DisplayUnits
+from drivers import check_file
 from tests.records import estimate, tamper
 from tests.support import FIXTURES
 
@@ -92,9 +93,31 @@ def test_a_released_result_is_stored_again_under_the_same_keys(path, tmp_path):
     with Job(shutil.copy(path, tmp_path), "read") as job:
         records = [entry.record for entry in job.entries(ResultRecord)]
     for record in records:
-        # Release 1.0.0 also wrote an EDM budget's own fields there, and never read them.
-        covariance = {key: record.archived["covariance"][key] for key in ("names", "matrix")}
-        assert holds(stored(record.result), {**record.archived, "covariance": covariance})
+        # Release 1.0.0 repeated a budget's label and degrees of freedom inside each source.
+        for part in record.archived["covariance"].get("parts", ()):
+            if source := part["source"]:
+                assert (source.pop("name"), source.pop("dof")) == (part["label"], part["dof"])
+        assert holds(stored(record.result), record.archived)
+
+
+def test_a_released_calibration_gives_the_corrections_that_it_printed(tmp_path):
+    with Job(shutil.copy(FIXTURES / "releases/1.0.0/edm-baseline.job", tmp_path), "read") as job:
+        result = next(job.entries(ResultRecord)).record.result
+    again, signed = correction_at(result, "500m"), result["correction:500"]
+    assert (again.std, again.dof, *again.interval) == pytest.approx(
+        (signed.std, signed.dof, *signed.interval)
+    )
+
+
+def test_a_stored_calibration_keeps_the_least_uncertainty_of_its_lab():
+    source = 'name = "Scale"\naffects = "scale"\nstandard = "0.1ppm"\nvaries = "never"'
+    result = check_file(
+        "edm-baseline",
+        FIXTURES / "beltsville/distances.csv",
+        baseline=FIXTURES / "beltsville/baseline.csv",
+        budget={"text": f'least = "20mm+10ppm"\n[[source]]\n{source}'},
+    )
+    assert correction_at(thaw(stored(result)), "1km").expanded == pytest.approx(0.030)
 
 
 FEET = DisplayUnits("gon", "ft")
