@@ -14,7 +14,7 @@ from calib.angle.face_errors import (
 )
 from calib.angle.layout import ANGLES, STATION, polar, two_face_set
 from calib.angle.residuals import not_used, outlier_advice, outliers_in
-from calib.angle.setups import Sight, recognise
+from calib.angle.setups import AngleSight, recognise
 from calib.angle.stations import least_deviation
 from calib.angle.unchecked import nothing_redundant
 from calib.calibration import Calibration
@@ -125,7 +125,7 @@ def evaluate(observations: Sequence[Observation], options: AxesOptions) -> Resul
     )
 
 
-def _against_height(sights: Sequence[Sight], errors: FaceErrors) -> list[Plot]:
+def _against_height(sights: Sequence[AngleSight], errors: FaceErrors) -> list[Plot]:
     collimation, axis = errors["collimation"], errors["tilting_axis"]
     if not collimation or not axis:
         return []
@@ -184,7 +184,7 @@ def _advice(errors: FaceErrors, tests: Sequence[Hypothesis]) -> list[str]:
     return advice
 
 
-def _warnings(sights: Sequence[Sight], errors: FaceErrors, options: AxesOptions) -> list[str]:
+def _warnings(sights: Sequence[AngleSight], errors: FaceErrors, options: AxesOptions) -> list[str]:
     warnings = not_used("Sights in one face only", [s for s in sights if len(s.faces) == 1])
     if bare := [kind.what for kind in errors.kinds if not kind.dof]:
         warnings.append(nothing_redundant(f"in {listing(bare)}", options.precision))

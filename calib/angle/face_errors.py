@@ -7,7 +7,7 @@ from statistics import fmean, pvariance
 
 from calib.angle.residuals import Part, Residuals, not_used
 from calib.angle.rounds import face_of
-from calib.angle.setups import Sight
+from calib.angle.setups import AngleSight
 from calib.angle.unchecked import bare
 from calib.estimation.distributions import f_quantile
 from calib.estimation.leastsquares import Adjustment, Combination, Equation, adjust
@@ -33,7 +33,7 @@ _WORDS = {
 }
 FACE_ERRORS = tuple(_WORDS)  # the names of their estimates
 _HORIZONTAL, _VERTICAL = "horizontal half difference", "vertical half difference"
-_Observed = tuple[Sight, float, Combination]
+_Observed = tuple[AngleSight, float, Combination]
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +72,7 @@ class FaceErrors:
 
 
 def face_errors(
-    sights: Sequence[Sight],
+    sights: Sequence[AngleSight],
     *,
     floor: float,
     prior: float | None = None,
@@ -87,7 +87,7 @@ def face_errors(
     `dropped`.
     """
 
-    def kept(sight: Sight, what: str) -> bool:
+    def kept(sight: AngleSight, what: str) -> bool:
         return not without or (sight.origin, sight.describe(what)) not in without
 
     horizontal, limits = _horizontal([s for s in sights if kept(s, _HORIZONTAL)])
@@ -136,7 +136,7 @@ def face_errors(
     return FaceErrors(estimates, kinds, adjustments, limits, doubts)
 
 
-def _by_target(fitted: Fit, sights: Sequence[Sight], floor: float) -> Adjustment | None:
+def _by_target(fitted: Fit, sights: Sequence[AngleSight], floor: float) -> Adjustment | None:
     """The adjustment of the targets' means, if an F-test shows that each has its own error.
 
     Repeats of such a target are not independent, and would feign a precision that is not there.
@@ -166,7 +166,7 @@ def _by_target(fitted: Fit, sights: Sequence[Sight], floor: float) -> Adjustment
     )
 
 
-def zenith_of(sight: Sight) -> float:
+def zenith_of(sight: AngleSight) -> float:
     """A sight without a zenith angle counts as level."""
     return sight.v.mean if sight.v else math.pi / 2
 
@@ -177,7 +177,7 @@ def horizontal_terms(zenith: float) -> dict[str, float]:
     return {"collimation": secant, "tilting_axis": math.cos(zenith) * secant, "combined": secant}
 
 
-def _horizontal(sights: Sequence[Sight]) -> tuple[list[_Observed], list[str]]:
+def _horizontal(sights: Sequence[AngleSight]) -> tuple[list[_Observed], list[str]]:
     read = [
         (sight, sight.hz.half_difference)
         for sight in sights
@@ -214,7 +214,7 @@ def _separable(cosines: Sequence[float]) -> tuple[tuple[str, ...], list[str]]:
     ]
 
 
-def _tilts(sights: Sequence[Sight], axis: str) -> list[_Observed]:
+def _tilts(sights: Sequence[AngleSight], axis: str) -> list[_Observed]:
     """Half a turn reverses the true tilt and keeps the zero, so the mean of two faces is that."""
     observed: list[_Observed] = []
     for sight in sights:

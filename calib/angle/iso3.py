@@ -14,7 +14,7 @@ from calib.angle.residuals import (
     outlier_advice,
     outliers_in,
 )
-from calib.angle.setups import Setup, Sight, recognise
+from calib.angle.setups import AngleSight, StationSetup, recognise
 from calib.angle.stations import (
     average_equations,
     connected_parts,
@@ -143,7 +143,7 @@ def evaluate(observations: Sequence[Observation], options: Iso3Options) -> Resul
     )
 
 
-def _circles(setups: Sequence[Setup], chosen: str | None) -> tuple[list[str], list[str]]:
+def _circles(setups: Sequence[StationSetup], chosen: str | None) -> tuple[list[str], list[str]]:
     """The circles to evaluate. An instrument records both, whichever the targets are set for."""
     if chosen:
         return [chosen], []
@@ -156,7 +156,7 @@ def _circles(setups: Sequence[Setup], chosen: str | None) -> tuple[list[str], li
     ]
 
 
-def _spread(setup: Setup, circle: str) -> float:
+def _spread(setup: StationSetup, circle: str) -> float:
     """The arc that the first set's targets cover."""
     first = setup.sets[0]
     read = (sight.circle(circle) for sight in setup.sights if sight.set_name == first)
@@ -164,11 +164,13 @@ def _spread(setup: Setup, circle: str) -> float:
     return math.tau - max(b - a for a, b in pairwise([*angles, angles[0] + math.tau]))
 
 
-def _series(setups: Sequence[Setup], circle: str) -> tuple[list[list[Sight]], list[str]]:
+def _series(
+    setups: Sequence[StationSetup], circle: str
+) -> tuple[list[list[AngleSight]], list[str]]:
     """The two-face sights of each series, and a warning about the other sights."""
     series, lone = [], []
     for setup in setups:
-        groups: dict[str | None, list[Sight]] = {}
+        groups: dict[str | None, list[AngleSight]] = {}
         for sight in setup.sights:
             if (faces := sight.circle(circle)) and faces.half_difference is not None:
                 groups.setdefault(sight.series, []).append(sight)
@@ -180,7 +182,7 @@ def _series(setups: Sequence[Setup], circle: str) -> tuple[list[list[Sight]], li
 
 
 def _adjusted(
-    series: Sequence[Sequence[Sight]], circle: str, floor: float, drop: bool, among: int
+    series: Sequence[Sequence[AngleSight]], circle: str, floor: float, drop: bool, among: int
 ) -> Residuals:
     """All series in one adjustment, so that each is searched for blunders with the whole's s."""
     equations = []
@@ -206,7 +208,7 @@ def _adjusted(
     return Residuals(name, f"{_WHAT[circle]}s", [part])
 
 
-def _index(series: Sequence[Sequence[Sight]], kind: Residuals) -> Estimate:
+def _index(series: Sequence[Sequence[AngleSight]], kind: Residuals) -> Estimate:
     fitted = kind.parts[0].fitted
     halves = [
         sight.v.half_difference or 0.0
@@ -225,12 +227,12 @@ def _index(series: Sequence[Sequence[Sight]], kind: Residuals) -> Estimate:
     )
 
 
-def _size(sights: Sequence[Sight]) -> tuple[int, int]:
+def _size(sights: Sequence[AngleSight]) -> tuple[int, int]:
     return len({each.set for each in sights}), len({each.target for each in sights})
 
 
 def _series_rows(
-    series: Sequence[Sequence[Sight]], kind: Residuals, circle: str
+    series: Sequence[Sequence[AngleSight]], kind: Residuals, circle: str
 ) -> list[dict[str, Cell]]:
     residuals = iter(kind.parts[0].fitted.residual_rows())
     rows: list[dict[str, Cell]] = []
@@ -252,7 +254,7 @@ def _series_rows(
     return rows
 
 
-def _departures(series: Sequence[Sequence[Sight]], circle: str, simplified: bool) -> list[str]:
+def _departures(series: Sequence[Sequence[AngleSight]], circle: str, simplified: bool) -> list[str]:
     count, targets = _layout(circle, simplified)
     whole = all(_size(each) == (_SETS, targets) and len(each) == _SETS * targets for each in series)
     if whole and len(series) == count:

@@ -16,7 +16,7 @@ from calib.units.notation import Cell
 
 
 @dataclass(frozen=True, slots=True)
-class Point:
+class MeasuredPoint:
     """A measured target: x + iy in the plane, and its height."""
 
     plane: complex
@@ -24,7 +24,7 @@ class Point:
     observation: Observation
 
     @classmethod
-    def of(cls, observation: Observation, radius: float) -> "Point":
+    def of(cls, observation: Observation, radius: float) -> "MeasuredPoint":
         """From the coordinates as recorded, or else from the angles and the distance."""
         if observation.x is not None or observation.hz is None:
             x, y, z = map(observation.number, "xyz")
@@ -42,7 +42,7 @@ class PointSet:
 
     station: str
     name: str
-    points: Sequence[Point]
+    points: Sequence[MeasuredPoint]
 
     @property
     def face(self) -> int:
@@ -55,7 +55,7 @@ class PointSet:
         """From the first target to another."""
         return self.points[index].z - self.points[0].z
 
-    def labels(self, point: Point | None = None) -> dict[str, Cell]:
+    def labels(self, point: MeasuredPoint | None = None) -> dict[str, Cell]:
         target: dict[str, Cell] = {"target": point.observation.target} if point else {}
         return {"station": self.station, "set": self.name, **target}
 
@@ -85,7 +85,9 @@ def point_sets(
             full_name = name if len(faces) == 1 else f"{name}/{'I' * face}"
             if sorted(each.name("target") for each in own) == sorted(targets):
                 own.sort(key=lambda each: targets.index(each.name("target")))
-                sets.append(PointSet(station, full_name, [Point.of(o, radius) for o in own]))
+                sets.append(
+                    PointSet(station, full_name, [MeasuredPoint.of(o, radius) for o in own])
+                )
             else:
                 warnings.append(
                     f"{own[0].origin}: set {full_name} at station {station} is not used, as it "

@@ -35,7 +35,7 @@ def snooped_positions(sets: Sequence[PointSet], floor: float) -> Part:
     stations: dict[str, list[PointSet]] = {}
     for each in sets:
         stations.setdefault(each.station, []).append(each)
-    fields = [_Station.of(triangle, own) for own in stations.values()]
+    fields = [_StationSets.of(triangle, own) for own in stations.values()]
     shape = min(_SHAPES, key=lambda shape: sum(each.likeliest(shape, floor)[0] for each in fields))
     weighted = [e for each in fields for e in each.weighted(each.likeliest(shape, floor)[1], shape)]
     suspects = fit(weighted, floor=floor, among=_SEARCHES).suspects
@@ -51,14 +51,14 @@ def snooped_positions(sets: Sequence[PointSet], floor: float) -> Part:
 
 
 @dataclass(frozen=True, slots=True)
-class _Station:
+class _StationSets:
     """The sets of one station, and their equations: x and y of each point in turn."""
 
     sets: Sequence[PointSet]
     equations: Sequence[Equation]
 
     @classmethod
-    def of(cls, triangle: Triangle, sets: Sequence[PointSet]) -> "_Station":
+    def of(cls, triangle: Triangle, sets: Sequence[PointSet]) -> "_StationSets":
         return cls(sets, [equation for each in sets for equation in _equations(triangle, each)])
 
     def weighted(self, near: int, shape: float) -> list[Equation]:

@@ -6,7 +6,7 @@ from datetime import datetime
 from statistics import fmean
 
 from calib.angle.layout import ANGLES, two_face_set
-from calib.angle.reciprocal_line import Line
+from calib.angle.reciprocal_line import ZenithLine
 from calib.angle.residuals import (
     Part,
     Residuals,
@@ -14,7 +14,7 @@ from calib.angle.residuals import (
     outliers_in,
 )
 from calib.angle.setups import recognise
-from calib.angle.stations import Value, face_means, least_deviation
+from calib.angle.stations import SightValue, face_means, least_deviation
 from calib.angle.unchecked import bare, nothing_redundant
 from calib.calibration import Calibration
 from calib.declaration import Check
@@ -145,9 +145,9 @@ def evaluate(observations: Sequence[Observation], options: ReciprocalOptions) ->
 
 def _lines(
     observations: Sequence[Observation], options: ReciprocalOptions
-) -> tuple[list[Line], list[str]]:
+) -> tuple[list[ZenithLine], list[str]]:
     """The lines that can be solved, and a warning about the others."""
-    groups: dict[tuple[str, str], list[Value]] = {}
+    groups: dict[tuple[str, str], list[SightValue]] = {}
     setups = recognise(observations)
     two_faces = any(len(sight.faces) == 2 for setup in setups for sight in setup.sights)
     for setup in setups:
@@ -163,7 +163,8 @@ def _lines(
             key = ends[::-1] if ends[::-1] in groups else ends
             groups.setdefault(key, []).append(each)
     lines = [
-        Line(*ends, own, options.earth_radius, options.distance) for ends, own in groups.items()
+        ZenithLine(*ends, own, options.earth_radius, options.distance)
+        for ends, own in groups.items()
     ]
     usable = [each for each in lines if each.reciprocal or options.height_difference is not None]
     if not usable:
@@ -184,7 +185,7 @@ def _lines(
     return usable, [warning] if one_way else []
 
 
-def _estimates(line: Line, fitted: Fit) -> list[Estimate]:
+def _estimates(line: ZenithLine, fitted: Fit) -> list[Estimate]:
     words = {
         "refraction": (
             "Refraction coefficient k",
@@ -197,7 +198,7 @@ def _estimates(line: Line, fitted: Fit) -> list[Estimate]:
     return [solved.estimate(name, *words[name], signed=True) for name in words if name in solved]
 
 
-def _warnings(line: Line, k: Estimate, fitted: Fit, options: ReciprocalOptions) -> list[str]:
+def _warnings(line: ZenithLine, k: Estimate, fitted: Fit, options: ReciprocalOptions) -> list[str]:
     name, warnings = f"{line.start}-{line.end}", []
     if not fitted.adjustment.dof:
         warnings.append(nothing_redundant(f"on {name}", options.precision))
@@ -226,11 +227,11 @@ def _warnings(line: Line, k: Estimate, fitted: Fit, options: ReciprocalOptions) 
     return warnings
 
 
-def _time(zenith: Value) -> datetime | None:
+def _time(zenith: SightValue) -> datetime | None:
     return zenith.sight.observations[0].time
 
 
-def _advice(k: Estimate, line: Line) -> list[str]:
+def _advice(k: Estimate, line: ZenithLine) -> list[str]:
     if not k.interval:
         return []
     low, high = k.interval
@@ -256,7 +257,7 @@ def _notes(observations: Sequence[Observation], options: ReciprocalOptions) -> l
     return notes
 
 
-def _by_set(line: Line, fitted: Fit) -> Plot:
+def _by_set(line: ZenithLine, fitted: Fit) -> Plot:
     """The k that each sight would give alone, with the adjusted height difference."""
     solved = fitted.adjustment
     k = solved["refraction"]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from calib.angle.stations import Value
+from calib.angle.stations import SightValue
 from calib.earth import REFRACTION
 from calib.errors import InputError, LayoutError
 from calib.estimation.leastsquares import Equation, adjust, without
@@ -18,16 +18,16 @@ _ITERATIONS = 3  # the equations are so nearly linear that the third changes not
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class ZenithLine:
     """The zenith angles observed between two marks, from either end."""
 
     start: str
     end: str
-    zeniths: Sequence[Value]
+    zeniths: Sequence[SightValue]
     radius: float
     given_length: float | None = None
 
-    def forward(self, zenith: Value) -> bool:
+    def forward(self, zenith: SightValue) -> bool:
         return zenith.sight.target == self.end
 
     @property
@@ -74,7 +74,7 @@ class Line:
             rise = solved["height_difference"] if known is None else known
         return equations
 
-    def _equation(self, zenith: Value, length: float, rise: float) -> Equation:
+    def _equation(self, zenith: SightValue, length: float, rise: float) -> Equation:
         sign, half = (1 if self.forward(zenith) else -1), length / (2 * self.radius)
         sight = zenith.sight
         above = (sight.target_height or 0.0) - (sight.mean("instrument_height") or 0.0)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from calib.angle.setups import Sight
+from calib.angle.setups import AngleSight
 from calib.estimation.snooping import Fit
 from calib.observation import Observation
 from calib.phrase import listing
@@ -13,7 +13,7 @@ from calib.result import Heading, Outlier, Table
 from calib.units.notation import COUNT, SECONDS, Cell, Notation
 
 
-def not_used(which: str, left_out: Sequence[Observation | Sight]) -> list[str]:
+def not_used(which: str, left_out: Sequence[Observation | AngleSight]) -> list[str]:
     """The warning that names what a check cannot use, if there is anything."""
     lines = listing((each.origin.line for each in left_out), limit=8)
     return [f"{which} are not used: line {lines}."] if left_out else []
@@ -27,7 +27,7 @@ class Part:
     labels: Sequence[dict[str, Cell]]
 
     @classmethod
-    def of(cls, fitted: Fit, sights: Iterable[Sight]) -> "Part":
+    def of(cls, fitted: Fit, sights: Iterable[AngleSight]) -> "Part":
         return cls(
             fitted,
             [

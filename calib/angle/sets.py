@@ -11,7 +11,7 @@ from calib.angle.rounds import with_angles
 from calib.angle.sets_plan import SetsOptions, plan
 from calib.angle.sets_tables import angle_table, direction_estimates, means_table, setup_table
 from calib.angle.single_angles import adjust_angles, misclosure
-from calib.angle.stations import MOST_SIDE_SHOTS, Station, least_deviation, reduce_stations
+from calib.angle.stations import MOST_SIDE_SHOTS, ReducedStation, least_deviation, reduce_stations
 from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError, suggest
@@ -102,7 +102,9 @@ def _chosen(
     return used, not_used("Records with no angle, or with a negative zenith angle,", others)
 
 
-def _precision(stations: Sequence[Station], meaning: str) -> tuple[list[Residuals], list[Estimate]]:
+def _precision(
+    stations: Sequence[ReducedStation], meaning: str
+) -> tuple[list[Residuals], list[Estimate]]:
     kinds, estimates = [], []
     for field, table, what, name, notation in _KINDS:
         reductions = [found for each in stations if (found := getattr(each, field))]
@@ -204,7 +206,7 @@ def _advice(tests: Sequence[Hypothesis], observations: int) -> list[str]:
 
 
 def _warnings(
-    stations: Sequence[Station],
+    stations: Sequence[ReducedStation],
     deviations: Sequence[Estimate],
     errors: FaceErrors,
     options: SetsOptions,
@@ -231,7 +233,7 @@ def _warnings(
     return warnings
 
 
-def _notes(errors: FaceErrors, stations: Sequence[Station], in_one_face: int) -> list[str]:
+def _notes(errors: FaceErrors, stations: Sequence[ReducedStation], in_one_face: int) -> list[str]:
     notes = []
     if errors.estimates:
         notes.append("Axis and index values are errors: the reading in face I less the truth.")

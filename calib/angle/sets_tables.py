@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calib.angle.face_errors import FaceErrors
-from calib.angle.stations import Mean, Reduction, Station, height_key
+from calib.angle.stations import ReducedStation, StationFit, TargetMean, height_key
 from calib.angle.unchecked import bare
 from calib.estimation.leastsquares import Adjustment
 from calib.result import Estimate, Heading, Table
@@ -47,7 +47,7 @@ def angle_table(solved: Adjustment, targets: Sequence[str]) -> Table:
     return _without_empty_columns(Table("angles", "Adjusted angles", headings, rows))
 
 
-def means_table(stations: Sequence[Station]) -> Table:
+def means_table(stations: Sequence[ReducedStation]) -> Table:
     """What each set-up gives for each target."""
     rows: list[dict[str, Cell]] = []
     for station in stations:
@@ -86,7 +86,7 @@ def means_table(stations: Sequence[Station]) -> Table:
     return _without_empty_columns(Table("means", "Means of the sets", headings, rows))
 
 
-def setup_table(stations: Sequence[Station], errors: Sequence[FaceErrors]) -> Table:
+def setup_table(stations: Sequence[ReducedStation], errors: Sequence[FaceErrors]) -> Table:
     """The precision and the axis errors of each set-up."""
     rows = []
     for station, own in zip(stations, errors, strict=True):
@@ -124,7 +124,7 @@ def setup_table(stations: Sequence[Station], errors: Sequence[FaceErrors]) -> Ta
     return _without_empty_columns(Table("setups", "Set-ups", headings, rows))
 
 
-def _means(reduction: Reduction | None) -> Sequence[Mean]:
+def _means(reduction: StationFit | None) -> Sequence[TargetMean]:
     return reduction.means if reduction else ()
 
 

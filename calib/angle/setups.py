@@ -15,7 +15,7 @@ from calib.units.definitions import wrap
 
 
 @dataclass(frozen=True, slots=True)
-class Faces:
+class CircleReadings:
     """One circle's readings to one target, each brought to face I."""
 
     mean: float
@@ -23,7 +23,7 @@ class Faces:
     face: int  # the only face, or 1
 
     @classmethod
-    def of(cls, readings: Sequence[tuple[int, float]]) -> "Faces | None":
+    def of(cls, readings: Sequence[tuple[int, float]]) -> "CircleReadings | None":
         if not readings:
             return None
         centre, offsets = unwrapped([value for _, value in readings])
@@ -37,17 +37,17 @@ class Faces:
 
 
 @dataclass(frozen=True, slots=True)
-class Sight:
+class AngleSight:
     """Every pointing to one target in one set."""
 
     series: str | None
     set: str
     observations: Sequence[Observation]
-    hz: Faces | None
-    v: Faces | None
+    hz: CircleReadings | None
+    v: CircleReadings | None
 
     @classmethod
-    def of(cls, name: str, observations: Sequence[Observation]) -> "Sight":
+    def of(cls, name: str, observations: Sequence[Observation]) -> "AngleSight":
         faced = [(face_of(each), each) for each in observations]
         hz = [(face, o.hz - (face - 1) * math.pi) for face, o in faced if o.hz is not None]
         v = [(face, abs(wrap(o.v))) for face, o in faced if o.v is not None]
@@ -58,7 +58,9 @@ class Sight:
                 mend="Give each direction as it was read, with its 'face' or its zenith angle.",
                 place=observations[-1].origin,
             )
-        return cls(observations[0].series, name, observations, Faces.of(hz), Faces.of(v))
+        return cls(
+            observations[0].series, name, observations, CircleReadings.of(hz), CircleReadings.of(v)
+        )
 
     @property
     def target(self) -> str:
@@ -81,7 +83,7 @@ class Sight:
         """The set, told apart from those of other series."""
         return self.set if self.series is None else f"{self.series}/{self.set}"
 
-    def circle(self, name: str) -> Faces | None:
+    def circle(self, name: str) -> CircleReadings | None:
         """The readings of the circle `hz` or `v`."""
         return self.hz if name == "hz" else self.v
 
@@ -101,26 +103,26 @@ class Sight:
 
 
 @dataclass(frozen=True, slots=True)
-class Setup:
+class StationSetup:
     """One stand of the instrument."""
 
     station: str | None
     instrument_height: float | None
-    sights: Sequence[Sight]
+    sights: Sequence[AngleSight]
 
     @property
     def sets(self) -> list[str]:
         return list(dict.fromkeys(sight.set_name for sight in self.sights))
 
 
-def recognise(observations: Iterable[Observation]) -> list[Setup]:
+def recognise(observations: Iterable[Observation]) -> list[StationSetup]:
     """Sort pointings into set-ups, sets and faces. Labels are followed where there are any."""
     return [
-        Setup(
+        StationSetup(
             stand[0].station,
             stand[0].instrument_height,
             [
-                Sight.of(name, each)
+                AngleSight.of(name, each)
                 for name, members in _sets(stand)
                 for each in _by_target(members)
             ],

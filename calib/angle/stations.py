@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from calib.angle.setups import Setup, Sight, recognise
+from calib.angle.setups import AngleSight, StationSetup, recognise
 from calib.estimation.leastsquares import Equation
 from calib.estimation.resolution import ANGLE_STEPS, LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.series_tests import unwrapped
@@ -19,7 +19,7 @@ MOST_SIDE_SHOTS = 50  # targets sighted once; where there are more, they stay ou
 
 
 @dataclass(frozen=True, slots=True)
-class Mean:
+class TargetMean:
     """What a set-up's sets give for one target.
 
     `std` is None where nothing is redundant. A direction's is that of the direction alone, as a
@@ -35,14 +35,14 @@ class Mean:
 
 
 @dataclass(frozen=True, slots=True)
-class Reduction:
+class StationFit:
     """The adjustment of one kind of value at one set-up; `sights` match its equations.
 
     `means` has every target, and with that any side shots that stayed out of the adjustment.
     """
 
-    means: Sequence[Mean]
-    sights: Sequence[Sight]
+    means: Sequence[TargetMean]
+    sights: Sequence[AngleSight]
     fitted: Fit
 
     @property
@@ -62,21 +62,21 @@ class Reduction:
 
 
 @dataclass(frozen=True, slots=True)
-class Station:
+class ReducedStation:
     """A reduced set-up. Directions run clockwise from its first target; all is as in face I."""
 
-    setup: Setup
-    directions: Reduction | None
-    zeniths: Reduction | None
-    slope_distances: Reduction | None
-    distances: Reduction | None
+    setup: StationSetup
+    directions: StationFit | None
+    zeniths: StationFit | None
+    slope_distances: StationFit | None
+    distances: StationFit | None
 
 
 @dataclass(frozen=True, slots=True)
-class Value:
+class SightValue:
     """One sight's direction, zenith angle or distance, with its deviation for unit weight."""
 
-    sight: Sight
+    sight: AngleSight
     value: float
     std: float = 1.0
 
@@ -85,14 +85,14 @@ class Value:
 class _Problem:
     """One kind of value at one set-up, ready to adjust. `equations` are those of `adjusted`."""
 
-    values: Sequence[Value]
-    adjusted: Sequence[Value]
+    values: Sequence[SightValue]
+    adjusted: Sequence[SightValue]
     equations: Sequence[Equation]
     floor: float
     oriented: bool
 
     @classmethod
-    def of(cls, values: Sequence[Value], what: str, floor: float) -> "_Problem | None":
+    def of(cls, values: Sequence[SightValue], what: str, floor: float) -> "_Problem | None":
         if not values:
             return None
         oriented = what == "direction"
@@ -111,12 +111,12 @@ class _Problem:
         unknowns = {name for each in self.equations for name in each.terms}
         return len(self.equations) - len(unknowns) >= 2
 
-    def solve(self, drop: bool, among: int) -> Reduction:
+    def solve(self, drop: bool, among: int) -> StationFit:
         fitted = fit(self.equations, prior=self.floor, floor=self.floor, drop=drop, among=among)
         solved = fitted.adjustment
         found = dict(zip(solved.names, solved.values.tolist(), strict=True))
         dropped = {id(self.adjusted[index]) for index in fitted.suspects if drop}
-        groups: dict[str, list[Value]] = {}
+        groups: dict[str, list[SightValue]] = {}
         for each in self.values:
             group = groups.setdefault(_unknown(each.sight, self.oriented), [])
             group += [] if id(each) in dropped else [each]
@@ -128,17 +128,17 @@ class _Problem:
             alone = group[0].value - found.get(f"orientation:{sight.set_name}", 0.0)
             value = found.get(name, alone) % math.tau if self.oriented else found.get(name, alone)
             std = solved.sigma0 / math.sqrt(weight) if solved.dof else None
-            means.append(Mean(sight.target, value, std, weight, sight.observations[0]))
-        return Reduction(means, [each.sight for each in self.adjusted], fitted)
+            means.append(TargetMean(sight.target, value, std, weight, sight.observations[0]))
+        return StationFit(means, [each.sight for each in self.adjusted], fitted)
 
 
-def _unknown(sight: Sight, oriented: bool) -> str:
+def _unknown(sight: AngleSight, oriented: bool) -> str:
     return f"direction:{sight.target}" if oriented else height_key(sight.observations[0])
 
 
 def reduce_stations(
     observations: Sequence[Observation], *, drop: bool = False, among: int = 1
-) -> list[Station]:
+) -> list[ReducedStation]:
     """Recognise set-ups, sets and faces, and adjust each set-up. `drop` leaves outliers out.
 
     Sets that share no target have no common zero, so they come back as separate stations. All
@@ -148,9 +148,9 @@ def reduce_stations(
     two_faces = any(len(sight.faces) == 2 for setup in setups for sight in setup.sights)
     least = least_deviation(observations, two_faces=two_faces)
 
-    def lengths(setup: Setup, field: str) -> _Problem | None:
+    def lengths(setup: StationSetup, field: str) -> _Problem | None:
         read = [value for s in setup.sights for o in s.observations if (value := getattr(o, field))]
-        values = [Value(sight, mean) for sight in setup.sights if (mean := sight.mean(field))]
+        values = [SightValue(sight, mean) for sight in setup.sights if (mean := sight.mean(field))]
         # Both faces measure the same length, so they round alike and their mean gains nothing.
         floor = rounding_std(resolution(read, LENGTH_STEPS))
         return _Problem.of(values, field.replace("_", " "), floor)
@@ -166,7 +166,7 @@ def reduce_stations(
     ]
     among *= sum(each.can_show_a_blunder for own in problems for each in own if each) or 1
     return [
-        Station(setup, *(each.solve(drop, among) if each else None for each in own))
+        ReducedStation(setup, *(each.solve(drop, among) if each else None for each in own))
         for setup, own in zip(setups, problems, strict=True)
     ]
 
@@ -177,7 +177,7 @@ def least_deviation(observations: Iterable[Observation], *, two_faces: bool) -> 
     return rounding_std(resolution(read, ANGLE_STEPS)) / (_ONE_FACE if two_faces else 1)
 
 
-def connected_parts(setup: Setup) -> list[Setup]:
+def connected_parts(setup: StationSetup) -> list[StationSetup]:
     """The set-up, split where its sets of directions have no target in common."""
     parts: list[tuple[set[str], set[str]]] = []
     targets: dict[str, set[str]] = {}
@@ -191,13 +191,13 @@ def connected_parts(setup: Setup) -> list[Setup]:
             sets, own = sets | part[0], own | part[1]
         parts.append((sets, own))
     number = {name: index for index, (sets, _) in enumerate(parts) for name in sets}
-    groups: dict[int, list[Sight]] = {}
+    groups: dict[int, list[AngleSight]] = {}
     for sight in setup.sights:
         groups.setdefault(number.get(sight.set_name, 0), []).append(sight)
     return [replace(setup, sights=sights) for sights in groups.values()]
 
 
-def face_means(sights: Sequence[Sight], circle: str, *, two_faces: bool) -> list[Value]:
+def face_means(sights: Sequence[AngleSight], circle: str, *, two_faces: bool) -> list[SightValue]:
     """Each sight's angle, free of the errors that two faces cancel.
 
     A sight in one face is corrected by the half differences of its own target, or else by those
@@ -211,9 +211,9 @@ def face_means(sights: Sequence[Sight], circle: str, *, two_faces: bool) -> list
                 halves.setdefault(key, []).append(faces.half_difference)
     error = {key: fmean(values) for key, values in halves.items()}
     return [
-        Value(sight, faces.mean)
+        SightValue(sight, faces.mean)
         if faces.half_difference is not None
-        else Value(
+        else SightValue(
             sight,
             faces.mean + (-1) ** faces.face * error.get(sight.target, error.get(None, 0.0)),
             _ONE_FACE if two_faces else 1.0,
@@ -222,7 +222,7 @@ def face_means(sights: Sequence[Sight], circle: str, *, two_faces: bool) -> list
     ]
 
 
-def direction_equations(values: Sequence[Value]) -> list[Equation]:
+def direction_equations(values: Sequence[SightValue]) -> list[Equation]:
     """One orientation for each set, and one direction for each target but the first.
 
     Each observation gains or loses whole turns, so that 0/360° is no edge.
@@ -268,7 +268,7 @@ def height_key(observation: Observation) -> str:
     return f"{observation.target} at {observation.target_height}"
 
 
-def average_equations(values: Sequence[Value], what: str) -> list[Equation]:
+def average_equations(values: Sequence[SightValue], what: str) -> list[Equation]:
     """One unknown for each target at each of its heights."""
     return [
         Equation(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from calib.angle.stations import Reduction, reduce_stations
+from calib.angle.stations import StationFit, reduce_stations
 from calib.errors import InputError
 from calib.network.model import ANGLES, Kind, Measurement, Network
 from calib.observation import Observation
@@ -99,7 +99,7 @@ def _usable(network: Network, warnings: list[str], notes: list[str]) -> list[Obs
     return usable
 
 
-def _pooled(reductions: Sequence[Reduction]) -> float | None:
+def _pooled(reductions: Sequence[StationFit]) -> float | None:
     dof = sum(each.dof for each in reductions)
     squares = sum(each.dof * (each.s or 0.0) ** 2 for each in reductions)
     return math.sqrt(squares / dof) if dof else None
