@@ -14,17 +14,21 @@ from calib.units.columns import observe
 
 if TYPE_CHECKING:
     from calib.edm.correction import correction_at
+    from calib.identity import Identity
     from calib.network.api import adjust_network, compare_networks, design_network
     from calib.planning.propagate import propagate
+    from calib.procedure import Measurand
     from calib.records.job import Job
     from calib.units.quantities import quantity, ureg
 
 __all__ = [
     "Estimate",
     "FieldcheckError",
+    "Identity",
     "InputError",
     "Job",
     "LayoutError",
+    "Measurand",
     "Observation",
     "Origin",
     "Result",
@@ -53,6 +57,8 @@ __getattr__ = on_first_use(
         "propagate": "calib.planning.propagate",
         "quantity": "calib.units.quantities",
         "ureg": "calib.units.quantities",
+        "Identity": "calib.identity",
+        "Measurand": "calib.procedure",
         "Job": "calib.records.job",
     },
 )

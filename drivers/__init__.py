@@ -10,9 +10,13 @@ from drivers.errors import DeviceError, InstrumentRefused, LinkDown, NoReply, Un
 
 if TYPE_CHECKING:
     from drivers.connection import Connection, connect
-    from drivers.files.formats import read
+    from drivers.files.fieldbook import FieldBook
+    from drivers.files.formats import Format, read
     from drivers.files.networks.reader import read_network
-    from drivers.source import Dataset
+    from drivers.instrument import Device, Instrument
+    from drivers.link.frames import Link
+    from drivers.link.port import SerialSettings
+    from drivers.source import Dataset, Source
     from drivers.workflows.evaluate import check_file
     from drivers.workflows.probe import ports, probe
     from drivers.workflows.rehearse import plan_check
@@ -20,10 +24,17 @@ if TYPE_CHECKING:
 __all__ = [
     "Connection",
     "Dataset",
+    "Device",
     "DeviceError",
+    "FieldBook",
+    "Format",
+    "Instrument",
     "InstrumentRefused",
+    "Link",
     "LinkDown",
     "NoReply",
+    "SerialSettings",
+    "Source",
     "UnreadableReply",
     "check_file",
     "connect",
@@ -46,5 +57,12 @@ __getattr__ = on_first_use(
         "read_network": "drivers.files.networks.reader",
         "plan_check": "drivers.workflows.rehearse",
         "Dataset": "drivers.source",
+        "Source": "drivers.source",
+        "Format": "drivers.files.formats",
+        "FieldBook": "drivers.files.fieldbook",
+        "Device": "drivers.instrument",
+        "Instrument": "drivers.instrument",
+        "Link": "drivers.link.frames",
+        "SerialSettings": "drivers.link.port",
     },
 )

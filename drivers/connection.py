@@ -1,7 +1,7 @@
 """An instrument that is connected and has said who it is."""
 
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Self
@@ -13,7 +13,7 @@ from calib.observation import Observation
 from calib.phrase import listing
 from calib.procedure import ALONGSIDE, Measurand, Step
 from drivers import staging
-from drivers.devices import SENSORS, all_devices, device_named
+from drivers.devices import PLUGINS, SENSORS, all_devices, device_named, sensor_names
 from drivers.errors import DeviceError, LinkDown, NoReply, unusable
 from drivers.instrument import Device
 from drivers.link.frames import Link, SerialSettings
@@ -60,9 +60,10 @@ class Connection:
         self.sensor = _sensor(port, weather_device, weather_port, weather_serial)
         self._sensor_is_crews = self._sensor_has_answered = False
         self._edm_mode = edm_mode
-        self._instrument = self.device.driver(self.link)
+        with self._driving():
+            self._instrument = self.device.driver(self.link)
         self._fell_silent = False
-        if self.sensor is None and port.startswith(SIM) and device not in SENSORS:
+        if self.sensor is None and port.startswith(SIM) and not self.device.is_sensor:
             # A simulated crew has its own sensor, which it reads only when a step says so.
             self.sensor, self._sensor_is_crews = _sensor(port, staging.CREW_SENSOR, SIM, None), True
         self._weather = self.sensor and WeatherFeed(self.sensor.device.name, self.sensor._sense)
@@ -91,10 +92,15 @@ class Connection:
                 error.locate(self.link.port)
             raise
 
+    def _driving(self) -> AbstractContextManager[None]:
+        """Around the driver's code: if it is another package's, its crash is a device's failure."""
+        return PLUGINS.blamed(self.device.name, DeviceError)
+
     def _greet(self) -> None:
+        """Identify the instrument, prepare it and read its settings, in a few tries."""
         for left in reversed(range(_GREETINGS)):
             try:
-                with self.link.hurried(self._query_s):
+                with self._driving(), self.link.hurried(self._query_s):
                     self._wake_if_silent()
                     self.identity = self._instrument.identify()
                     self._instrument.prepare()
@@ -128,7 +134,7 @@ class Connection:
         with suppress(DeviceError):
             if not self.link.is_open:
                 self.link.open()
-            with self.link.hurried(self._query_s):
+            with self._driving(), self.link.hurried(self._query_s):
                 self._instrument.restore()
 
     @property
@@ -178,6 +184,7 @@ class Connection:
         self.link.interruption.set()
 
     def _observe(self, asked: frozenset[Measurand]) -> Observation:
+        """Get each measurand from the instrument, its weather sensor or a simulated crew."""
         if asked == CREW_READS <= self.measures:
             return staging.ask_crew(self.link)
         require(self.device, asked - (self.measures - CREW_READS))
@@ -194,14 +201,15 @@ class Connection:
 
     def _measure(self, wanted: frozenset[Measurand]) -> Observation:
         try:
-            self._wake_if_silent()
-            return replace(self._instrument.measure(wanted), time=now())
+            with self._driving():
+                self._wake_if_silent()
+                return replace(self._instrument.measure(wanted), time=now())
         except NoReply:
             self._fell_silent = True
             raise
 
     def _sense(self) -> Observation:
-        """Measure as somebody's weather sensor, which nobody else will open again."""
+        """Measure as another connection's weather sensor, first opening a port that was lost."""
         try:
             if not self.link.is_open:
                 self.open()
@@ -215,7 +223,8 @@ class Connection:
         self.link.interruption.clear()
         self._stage(step)
         if aim is not None:
-            self._instrument.turn_to(*aim)
+            with self._driving():
+                self._instrument.turn_to(*aim)
         wanted = step.measure - (ALONGSIDE - self.measures)
         return step.label(self._observe(wanted) if wanted else Observation(time=now()))
 
@@ -230,7 +239,8 @@ class Connection:
     def change_face(self) -> None:
         """Turn a motorised station to its other face, and aim at the same prism."""
         self.link.interruption.clear()
-        self._instrument.change_face()
+        with self._driving():
+            self._instrument.change_face()
 
 
 def _measurand(name: str) -> Measurand:
@@ -256,10 +266,10 @@ def _sensor(
 ) -> Connection | None:
     if not (device or port or serial):
         return None
-    if not port or not device or device not in SENSORS:
+    if not port or not device or not (device in SENSORS or device in sensor_names()):
         raise InputError(
             "a weather sensor needs its protocol and its own port.",
-            mend=f"Give --weather-device ({listing(SENSORS, 'or')}) and --weather-port.",
+            mend=f"Give --weather-device ({listing(sensor_names(), 'or')}) and --weather-port.",
         )
     if port == SIM and beside.startswith(SIM):
         port = staging.port_beside(beside)

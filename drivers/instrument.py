@@ -99,6 +99,19 @@ class Device:
     protocol: str = ""  # named where several devices answer the same queries,
     models: re.Pattern[str] | None = None  # and told apart by the model that answers
 
+    def __post_init__(self) -> None:
+        """Refuse a slip in another package's declaration here, where it harms no other device."""
+        object.__setattr__(self, "measures", frozenset(map(Measurand, self.measures)))
+        if not isinstance(self.serial, SerialSettings):
+            raise TypeError("serial must be a SerialSettings")
+        if not (isinstance(self.driver, type) and issubclass(self.driver, Instrument)):
+            raise TypeError("driver must be a subclass of Instrument")
+
+    @property
+    def is_sensor(self) -> bool:
+        """Whether it measures the weather and nothing else."""
+        return self.measures == {Measurand.WEATHER}
+
     @property
     def listens(self) -> bool:
         """Whether the crew measures by the instrument's own key."""

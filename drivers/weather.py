@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from calib.clock import now
 from calib.observation import Observation, Origin
-from drivers.devices import SENSORS, device_named
+from drivers.devices import PLUGINS, SENSORS, device_named
 from drivers.errors import DeviceError
 from drivers.instrument import Device
 
@@ -49,7 +49,8 @@ def decode_stored(device: Device, raw: bytes) -> Observation:
     """Read a device's stored raw frame again, with any weather that was joined to it."""
     own, joined, beside = raw.rpartition(_BESIDE)
     name, _, frame = beside.partition(b" ")
-    if joined and (sensor := name.decode("latin-1")) in SENSORS:
+    sensor = name.decode("latin-1")
+    if joined and (sensor in SENSORS or PLUGINS.named(sensor)):
         weather = device_named(sensor).decode(frame)
         both = device.decode(own).labelled(weather) if own else weather
         return replace(both, origin=Origin(raw=raw))

@@ -6,6 +6,8 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
+
 from calib.catalogue import CHECKS
 from calib.options import parse_options
 from drivers import connect
@@ -16,6 +18,11 @@ ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
 ARCSEC = math.radians(1 / 3600)
 FIELDCHECK = [sys.executable, "-m", "tui"]
+
+
+def dms(degrees, minutes, seconds):
+    """An angle in radians, to compare a decoded one with."""
+    return pytest.approx(math.radians(degrees + minutes / 60 + seconds / 3600), abs=1e-12)
 
 
 def observe_live(name, device, query="", **options):

@@ -13,6 +13,7 @@ import drivers
 from calib.observation import FIELDS
 from calib.units.columns import OBSERVATION_COLUMNS
 from drivers.devices import DEVICES
+from drivers.files.values import StatedUnits
 from tests.support import FIXTURES, ROOT
 from tui.cli.main import fieldcheck
 
@@ -25,7 +26,22 @@ MEMBERS = {
     calib.Job: "begin store observations close",
     drivers.Dataset: "format observations warnings",
     drivers.Connection: "simulated measure open close",
+    calib.Identity: "model serial firmware motorised",
+    calib.Measurand: "ANGLES DISTANCE STAFF WIRES POSITION TILT WEATHER",
+    drivers.Device: "name title measures serial driver decode timeout streams",
+    drivers.Instrument: "link change identify measure prepare settings turn_to change_face",
+    drivers.Link: "request send discard expect timeout",
+    drivers.SerialSettings: "baud bits parity stop",
+    drivers.Format: "name title signature reader",
+    drivers.FieldBook: "read take records source standing observe set_up warn units",
+    drivers.Source: "name text lines start",
+    StatedUnits: "length angle length_of angle_of",
 }
+
+
+def has_member(owner, name):
+    """Whether a class has an attribute, or its constructor sets one."""
+    return hasattr(owner, name) or name in owner.__init__.__code__.co_names
 
 
 def parameters(function):
@@ -42,7 +58,7 @@ def python_names():
                 parameters(value) if inspect.isfunction(value) else [],
             )
     for owner, names in MEMBERS.items():
-        yield f"members of {owner.__name__}", [n for n in names.split() if hasattr(owner, n)]
+        yield f"members of {owner.__name__}", [n for n in names.split() if has_member(owner, n)]
 
 
 def commands(command, path):

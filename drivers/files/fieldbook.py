@@ -4,12 +4,12 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 from calib.errors import InputError
 from calib.observation import Observation, Origin
-from calib.phrase import listing
-from drivers.files.values import DAMAGED, UnitNeeded, Units
+from calib.phrase import listing, phrase
+from drivers.files.values import DAMAGED, StatedUnits, UnitNeeded
 from drivers.source import Dataset, Source
 
 Fields = dict[str, Any]
@@ -47,11 +47,9 @@ class FieldBook(ABC):
     A record that raises `InputError` is reported with its line, and the rest are still read.
     """
 
-    format: ClassVar[str]
-
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.units = Units(source.options.angle_unit, source.options.bare_length, source.feet)
+        self.units = StatedUnits(source.options.angle_unit, source.options.bare_length, source.feet)
         self.standing: Fields = {}  # station, heights and settings, until a record changes them
         self.drafts: list[Any] = []
         self.coordinates = 0  # counted, so that a file of nothing else can say so
@@ -87,22 +85,23 @@ class FieldBook(ABC):
                 error.locate(Origin(self.source.name, line))
                 raise
             except InputError as error:
-                self.warn(f"{error.cause} The record is not used.")
+                self.warn(error.cause + " The record is not used.")
 
     def warn(self, text: str, line: int | None = None) -> None:
         """Report something about the record in hand, or about another line."""
         if len(self._warnings) < _MOST_WARNINGS:
-            self._warnings.append(f"{Origin(self.source.name, line or self._line)}: {text}")
+            place = Origin(self.source.name, line or self._line)
+            self._warnings.append(phrase("{place}: {text}", place=place, text=text))
         else:
             self._more_lines.append(line or self._line)
 
     def set_up(self, station: str | None, height: str = "") -> None:
-        """Begin a station. If its height is damaged, the old one must not stand."""
+        """Begin a station, with its instrument height as text in the file's unit."""
         self.standing |= {"station": station or None, "instrument_height": None}
         self.standing["instrument_height"] = self.units.length_of(height)
 
     def observe(self, fields: Fields) -> None:
-        """Enter a measurement, with everything that stands."""
+        """Enter a measurement's fields, in SI, together with those in `standing`."""
         if not is_measurement(fields):
             raise InputError("this shot holds no angle, distance or reading.", mend=DAMAGED)
         draft = _Draft(**(self.standing | fields))
@@ -156,4 +155,4 @@ class FieldBook(ABC):
             warnings.insert(
                 0, f"It has {self.coordinates} coordinate records, which are not observations."
             )
-        return Dataset(self.format, self.drafts, warnings)
+        return Dataset("", self.drafts, warnings)  # the Format that called for it fills in its name

@@ -69,7 +69,7 @@ def zenith_from_horizon(rise: float) -> float:
 
 
 @dataclass(slots=True)
-class Units:
+class StatedUnits:
     """The units of a file that states them once, in a header. None until they are known."""
 
     angle: str | None = None

@@ -29,13 +29,14 @@ _MOST_STRAYS = 200  # more frames than this ahead of a reply are another protoco
 
 
 class Link:
-    """A port name or a pyserial URL. Nothing is opened until `open`."""
+    """Requests and replies over a port, given by its name or URL. Only `open` opens it."""
 
     def __init__(self, port: str, settings: SerialSettings, timeout: float) -> None:
         self.port = port
         self.settings = settings
         self.timeout = timeout
         self.listeners: list[Callable[[Direction, bytes], None]] = []
+        self.received = 0  # bytes, in all
         self.recorder: Recorder | None = None
         self.interruption = threading.Event()  # another thread sets it to end a wait
         self._made: serial.Serial | None = None  # kept, so a simulator outlives a reconnection
@@ -76,6 +77,7 @@ class Link:
             self.timeout = usual
 
     def send(self, data: bytes) -> None:
+        """Write bytes, and keep whatever has arrived."""
         with self._port() as port:
             port.write(data)
         self._tell("sent", data)
@@ -99,9 +101,10 @@ class Link:
     def expect(
         self, accept: Callable[[bytes], Found | None], expected: str, framing: Framing = LINE
     ) -> Found:
-        """What `accept` makes of the first frame that it takes.
+        """Wait for a frame of which `accept` makes anything but None, and return that.
 
         Other frames are passed over: they are noise, events, or late replies to earlier requests.
+        `expected` names the frame for an error, as in "a distance".
         """
         deadline, stray, passed = self.deadline(), None, 0
         while passed < _MOST_STRAYS and (frame := self._frame(framing, deadline)) is not None:
@@ -161,6 +164,7 @@ class Link:
                 if not data:  # else keep its last words: the next read meets the loss again
                     raise
         if data:
+            self.received += len(data)
             self._tell("received", data, dropped=dropped)
         return data
 

@@ -8,7 +8,7 @@ from itertools import groupby
 from serial.tools import list_ports
 
 from calib.identity import Identity
-from drivers.devices import all_devices
+from drivers.devices import PLUGINS, all_devices
 from drivers.errors import DeviceError, LinkDown, NoReply, UnreadableReply
 from drivers.instrument import Device
 from drivers.link.frames import Direction, Link, SerialSettings
@@ -114,7 +114,7 @@ def _trials(port: str, serial: str | None) -> Iterator[tuple[SerialSettings, Dev
 
 
 def _holds_a_record(heard: bytes) -> bool:
-    """None of our queries is answered by a measurement, so the instrument's key sent it."""
+    """Whether a measurement came. None of our queries asks for one, so a key sent it."""
     for line in heard.splitlines():
         with suppress(DeviceError):
             return bool(listening.DEVICE.decode(line))
@@ -122,18 +122,23 @@ def _holds_a_record(heard: bytes) -> bool:
 
 
 def _try(device: Device, link: Link, *, patient: bool) -> Found | None:
+    """Ask who is there in one device's protocol. `patient` waits longer for one that streams."""
     usual = link.timeout
     if device.streams and patient:
         link.timeout = _OVERHEARD_S
     try:
         link.request(b"\r\n")  # ends whatever the last protocol left in the instrument's buffer
-        identity = device.driver(link).identify()
+        before = link.received
+        with PLUGINS.blamed(device.name, DeviceError):
+            identity = device.driver(link).identify()
     except LinkDown:
         raise
     except DeviceError:
         return None
     finally:
         link.timeout = usual
+    if link.received == before:  # a driver that asks nothing would claim every port
+        return None
     # A level and a total station may answer the same queries; the model tells them apart.
     kin = [each for each in all_devices() if each.protocol == device.protocol != ""]
     named = [each for each in kin if each.models and each.models.search(identity.model)]

@@ -15,9 +15,9 @@ from calib.options import parse_options
 from calib.records.job.entries import ConnectionRecord, JobRecord, ObservationRecord, SourceRecord
 from calib.records.job.journal import JobEntry
 from calib.records.job.stored import StoredResult
-from drivers import manual
-from drivers.devices import device_named
-from drivers.files.formats import read_source
+from drivers import devices, manual
+from drivers.files import formats
+from drivers.plugins import PluginError
 from drivers.source import ReadOptions, Source
 from drivers.weather import decode_stored
 
@@ -44,9 +44,12 @@ def reread(stored: StoredResult) -> Reread:
     for context, entries in _stretches(stored):
         raws: Sequence[Observation | None]
         record = context.record
-        if isinstance(record, SourceRecord):
+        if missing := _missing_package(record):
+            done.problems.append((context.number, missing))
+            raws, free = [], _LABELS
+        elif isinstance(record, SourceRecord):
             raws = _from_file(context.number, record, len(entries), done)
-            free: set[str] = {"set_aside"}
+            free = {"set_aside"}
         else:
             raws, free = [_from_frame(record, entry, done) for entry in entries], _LABELS
         for entry, raw in zip_longest(entries, raws):
@@ -87,13 +90,28 @@ def _plan_labels(stored: StoredResult) -> dict[int | None, set[str]]:
     return {index: set(step.labels.values()) for index, step in enumerate(plan.steps)}
 
 
+def _missing_package(context: JobRecord) -> str | None:
+    """Why raw data cannot be read again, if that takes a package which is gone or at fault."""
+    try:
+        if isinstance(context, SourceRecord):
+            formats.require_installed(context.format)
+        elif isinstance(context, ConnectionRecord):
+            for each in filter(None, (context, context.weather)):
+                devices.require_installed(each.device)
+    except PluginError as error:
+        return f"the raw data cannot be read again here: {error.cause} {error.mend}"
+    return None
+
+
 def _from_frame(context: JobRecord, entry: JobEntry[JobRecord], done: Reread) -> Observation | None:
     if entry.raw is None:
         return None
     try:
         if manual.is_typed(entry.raw):
             return manual.decode(entry.raw)
-        return decode_stored(device_named(cast(ConnectionRecord, context).device), entry.raw)
+        return decode_stored(
+            devices.device_named(cast(ConnectionRecord, context).device), entry.raw
+        )
     except _FAULTS as error:
         done.problems.append((entry.number, f"its raw frame cannot be read: {_cause(error)}"))
         return None
@@ -105,7 +123,7 @@ def _from_file(number: int, file: SourceRecord, count: int, done: Reread) -> lis
         try:
             copy.write_bytes(file.data or b"")
             source = Source(copy, parse_options(ReadOptions, file.options), file.check)
-            found = list(read_source(source).observations)
+            found = list(formats.read_stored(source, file.format).observations)
         except _FAULTS as error:
             done.problems.append((number, f"the stored file cannot be read: {_cause(error)}"))
             return []

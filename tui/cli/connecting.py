@@ -11,7 +11,7 @@ from calib.options import Choice, Measure, Text, option
 from calib.phrase import listing
 from calib.units.definitions import Dimension
 from drivers.connection import Connection, connect
-from drivers.devices import DEVICES, SENSORS
+from drivers.devices import DEVICES, DeviceChoice, SensorChoice
 from drivers.instrument import EDM_MODES
 from drivers.manual import MANUAL
 from tui.cli.output import tell, warn
@@ -19,18 +19,12 @@ from tui.cli.output import tell, warn
 SECONDS = Measure(Dimension.TIME, positive=True, most="3600")
 
 
-class _DeviceName(Choice):
-    @property
-    def hint(self) -> str:
-        return "NAME"  # the list is too long for a column of help
-
-
 @dataclass(frozen=True, kw_only=True)
 class ConnectionOptions:
     """A device on a port."""
 
     device: str = option(
-        _DeviceName((*DEVICES, MANUAL)),
+        DeviceChoice((*DEVICES, MANUAL)),
         f"The instrument's protocol: {listing([*DEVICES, MANUAL], 'or')}.",
         required=True,
     )
@@ -38,7 +32,7 @@ class ConnectionOptions:
     serial: str | None = option(Text(), "Serial settings, if not the usual: 9600 or 9600,7E1.")
     timeout: float | None = option(SECONDS, "Seconds to wait for any one reply.")
     weather_device: str | None = option(
-        Choice(tuple(SENSORS)), "The protocol of a weather sensor on a second port."
+        SensorChoice(), "The protocol of a weather sensor on a second port."
     )
     weather_port: str | None = option(Text(), "The weather sensor's port.")
     weather_serial: str | None = option(Text(), "Its serial settings, if not the usual.")

@@ -9,19 +9,33 @@ from calib.catalogue import Catalogue, Declared
 from calib.options import Flag, Many, Option, Options, declared, parse_options
 
 
+class _ValueOption(click.Option):
+    """A flag whose help may end in words that are slow to find, such as other packages' devices."""
+
+    more_help: Callable[[], str] | None = None
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        record = super().get_help_record(ctx)
+        return (
+            (record[0], f"{record[1]} {self.more_help()}") if record and self.more_help else record
+        )
+
+
 def parameter(option: Option) -> click.Option:
     """The flag of an option. Its value stays text, and None if it is left out."""
     needed = " [required]" if option.required else ""
     text = option.help + (f" [default: {option.default}]" if option.default else needed)
     if isinstance(option.kind, Flag):
         return click.Option([option.flag], is_flag=True, default=None, help=text)
-    return click.Option(
+    flag = _ValueOption(
         [option.flag],
         metavar=option.kind.hint,
         multiple=isinstance(option.kind, Many),
         callback=lambda _context, _parameter, value: None if value == () else value,
         help=text,
     )
+    flag.more_help = getattr(option.kind, "help_on_request", None)
+    return flag
 
 
 def parameters(*groups: type[Any], planning: bool = True) -> list[click.Parameter]:

@@ -4,23 +4,28 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from calib.errors import InputError
 from calib.network.model import Network
 from calib.network.tables import NETWORK_COLUMNS, POINT_COLUMNS, network_of, with_points
 from calib.options import parse_options
-from drivers.files.formats import TABLE, format_of, read_source, read_table
+from drivers.files.formats import TABLE, format_of, read_by_plugin, read_source, read_table
 from drivers.files.networks import gama
 from drivers.source import ReadOptions, Source
 
 
 def read_network_source(source: Source) -> Network:
     """Read a file as what its content shows. Pointings in two faces stay raw."""
-    if gama.recognises(source):
-        return gama.read(source)
-    if format_of(source).title == TABLE.title:
-        rows, warnings = read_table(source, NETWORK_COLUMNS)
-        if not any("face" in row.values or row.values.get("v", 0) > math.pi for row in rows):
-            return replace(network_of(rows, source.name), warnings=warnings)
-    dataset = read_source(source)
+    try:
+        if gama.recognises(source):
+            return gama.read(source)
+        if format_of(source).name == TABLE.name:
+            rows, warnings = read_table(source, NETWORK_COLUMNS)
+            if not any("face" in row.values or row.values.get("v", 0) > math.pi for row in rows):
+                return replace(network_of(rows, source.name), warnings=warnings)
+    except InputError as refusal:
+        dataset = read_by_plugin(source, refusal)
+    else:
+        dataset = read_source(source)
     return Network(
         name=source.name,
         pointings=dataset.observations,

@@ -7,8 +7,9 @@ from itertools import islice, zip_longest
 from calib.errors import InputError
 from calib.observation import Origin
 from calib.phrase import listing
-from calib.units.columns import Column
+from calib.units.columns import OBSERVATION_COLUMNS, Column
 from calib.units.definitions import Dimension, find_unit
+from drivers.files.tables.column_names import ColumnNames
 from drivers.files.tables.grid import CellGrid, NumberedRow
 from drivers.files.tables.header_row import HeaderReader
 from drivers.files.tables.text import text_grid
@@ -82,6 +83,16 @@ class FileTable:
             return all(cells[index] in ("", first) for index in self._labels if index < len(cells))
         alone = not any(cells[1:]) and len(self.headers) > 1
         return alone and (first.startswith(_COMMENTS) or (" " in first and first[0].isalpha()))
+
+
+def has_header_with_unit(source: Source) -> bool:
+    """Whether a file has a header such as `distance_m`, which no other format has by chance."""
+    names = ColumnNames(OBSERVATION_COLUMNS)
+    try:
+        top = _grid_of(source, HeaderReader(OBSERVATION_COLUMNS, source.options)).top()
+    except InputError:
+        return False
+    return any((bound := names.bind(cell)) and bound.unit for _, row in top[-1:] for cell in row)
 
 
 def _is_unit(text: str) -> bool:

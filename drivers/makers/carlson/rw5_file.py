@@ -31,8 +31,6 @@ def _split(text: str) -> tuple[str, dict[str, str]]:
 class Rw5Book(FieldBook):
     """Every shot, with the heights last recorded."""
 
-    format = "rw5"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._has_mode = False

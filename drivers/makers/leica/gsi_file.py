@@ -21,8 +21,6 @@ _PASSED_OVER |= {*range(42, 50), *range(71, 80), *range(505, 519), *range(560, 6
 class GsiBook(FieldBook):
     """Every block that holds a measurement, with its station or its level line."""
 
-    format = "gsi"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._decoder = GsiDecoder(source.feet)

@@ -18,8 +18,6 @@ _INSTRUMENT_HEIGHT = re.compile(r"\bih +(-?[\d.]+) (m|ft)\b", re.IGNORECASE)
 class NikonBook(FieldBook):
     """Every shot. Comments are the only place for units and settings."""
 
-    format = "nikon"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._from_horizon = False

@@ -9,8 +9,6 @@ _SIGHTS = {"1": "back", "2": "fore"}
 class SdlBook(FieldBook):
     """Every staff reading. A job is one level line."""
 
-    format = "sdl"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._jobs: set[str] = set()

@@ -13,7 +13,7 @@ from calib.errors import InputError
 from calib.units.definitions import Dimension
 from drivers.files.values import (
     DAMAGED,
-    Units,
+    StatedUnits,
     converter,
     measure,
     settings_in,
@@ -35,8 +35,8 @@ _PRISM_NOTE = re.compile(r"13PC[^:]*:\s*([+-]?\d{1,4}\.\d+)\s*")
 class SdrDecoder:
     """Follows a stream of records. `units` hold until a header record states others."""
 
-    def __init__(self, units: Units | None = None) -> None:
-        self._given = units or Units()
+    def __init__(self, units: StatedUnits | None = None) -> None:
+        self._given = units or StatedUnits()
         self._units = self._given
         self._widths: tuple[int, int] | None = None  # of a name and of a number
         self._weather_units: tuple[str | None, str | None] = (None, None)

@@ -11,8 +11,6 @@ _REPLACES = {"02": ("station", "instrument_height"), "03": ("target_height",)}
 class SdrBook(FieldBook):
     """Every shot, with the station, the heights and the settings recorded before it."""
 
-    format = "sdr"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._decoder = SdrDecoder(self.units)

@@ -25,8 +25,6 @@ def _metres(text: str, counts: float) -> float | None:
 class DlBook(FieldBook):
     """Every staff reading, with its line."""
 
-    format = "dl"
-
     def take(self, record: str) -> None:
         cells = [cell.strip() for cell in record.split(",")]
         kind = cells[0].lower()

@@ -27,8 +27,6 @@ _LENGTH_UNIT = re.compile(r"_ [?R][+-]\d{8}([mf])")
 class Gts6Book(FieldBook):
     """Every point with a measurement frame."""
 
-    format = "gts6"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._instrument_height = ""  # as text: its unit comes with the frames that follow

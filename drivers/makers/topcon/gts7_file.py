@@ -23,8 +23,6 @@ _MOST_MMHG = 850
 class Gts7Book(FieldBook):
     """Every shot, with the point that was named before it."""
 
-    format = "gts7"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._point: Fields = {}

@@ -17,8 +17,6 @@ _MEASURED = {*_DIRECTION, *_FACE_ONE, *_FACE_TWO, _SLOPE, _HORIZONTAL}
 class GeodimeterBook(FieldBook):
     """Every point with a measurement; one measured in both faces gives two observations."""
 
-    format = "geodimeter"
-
     def records(self) -> Iterator[tuple[int, str]]:
         """The lines from one station or point to the next, or to a repeated measurement."""
         first, lines, labels = 0, list[str](), set[int]()

@@ -15,8 +15,6 @@ _COORDINATES = {"X", "Y", "x", "y", "n", "e", "N"}
 class M5Book(FieldBook):
     """Every record that holds a measurement, with the settings that text records gave."""
 
-    format = "m5"
-
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._before_station = 0  # how many observations there were when a program began

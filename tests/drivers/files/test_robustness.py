@@ -16,7 +16,7 @@ from drivers import read
 from drivers.files.tables.writer import write_csv
 from drivers.makers.leica.gsi_writer import write_gsi
 from drivers.source import SIZE_LIMIT
-from tests.drivers.tables.workbooks import ods, xlsx
+from tests.drivers.files.tables.workbooks import ods, xlsx
 from tests.support import FIXTURES, ROOT
 
 SEEDS = {path.name: path.read_bytes() for path in sorted((FIXTURES / "formats").glob("[dls]*"))}

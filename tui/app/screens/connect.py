@@ -9,10 +9,10 @@ from textual.containers import Container, Vertical
 from textual.widgets import OptionList, Static
 
 from calib.errors import FieldcheckError
-from calib.options import Choice, Option, declared
+from calib.options import Option, declared
 from calib.phrase import listing
 from drivers.connection import SIM
-from drivers.devices import DEVICES, all_devices
+from drivers.devices import DEVICES, DeviceChoice, simulated_devices
 from drivers.instrument import Device
 from drivers.manual import MANUAL
 from drivers.workflows.probe import Port, ports
@@ -28,7 +28,12 @@ REMEMBERED_AS = "connection"
 _RESCAN_S = 2.0
 _PROBE = "find it out"
 _OPTIONS = [
-    Option("device", Choice((_PROBE, *DEVICES, MANUAL)), "The protocol. Space lists them.", _PROBE),
+    Option(
+        "device",
+        DeviceChoice((_PROBE, *DEVICES, MANUAL)),
+        "The protocol. Space lists them.",
+        _PROBE,
+    ),
     *(
         replace(option, advanced=option.name not in ("port", "serial"))
         for option in declared(ConnectionOptions)
@@ -99,7 +104,7 @@ class ConnectScreen(Page[None]):
         elif index == len(found):
             self._connect({"device": MANUAL})
         else:
-            self.attempt(all_devices, self._choose_simulator)
+            self.attempt(simulated_devices, self._choose_simulator)
 
     def _choose_simulator(self, devices: list[Device]) -> None:
         def take(index: int | None) -> None:

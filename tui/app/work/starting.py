@@ -12,7 +12,7 @@ from calib.records.folders import new_job_path
 from calib.records.job.journal import Job
 from calib.units.notation import DisplayUnits
 from drivers.connection import SIM, require
-from drivers.devices import all_devices
+from drivers.devices import simulated_devices
 from drivers.manual import MANUAL
 from tui.app.work.guide import Guide
 from tui.app.work.jobs import described
@@ -25,7 +25,7 @@ def simulate_for(plan: Plan, rig: Rig) -> None:
     needed = plan.measures - ALONGSIDE
     if rig.connection and needed <= rig.connection.measures:
         return
-    able = [device for device in all_devices() if needed <= device.measures]
+    able = [device for device in simulated_devices() if needed <= device.measures]
     best = max(able, key=lambda d: (not d.listens, len(plan.measures & d.measures)), default=None)
     if best is None:
         raise InputError(

@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass
 import click
 
 from calib.options import Flag, Text, option
-from drivers.devices import device_named
+from drivers.devices import device_named, plugin_faults
 from drivers.workflows.probe import probe
 from tui.cli.connecting import SECONDS
 from tui.cli.declared import declared_command
-from tui.cli.output import print_json, tell
+from tui.cli.output import print_json, tell, warn
 from tui.rendering import printable
 
 
@@ -28,6 +28,7 @@ def command(port: str, options: ProbeOptions) -> None:
 
     It sends only queries that change nothing.
     """
+    warn(*plugin_faults())
     found = probe(
         port, lambda trial: tell(f"Trying {trial}"), serial=options.serial, timeout=options.timeout
     )

@@ -16,6 +16,8 @@ from drivers.link.trace import RecordedTimeout
 from drivers.sim.protocol_sim import simulator_of
 from drivers.weather import decode_stored
 
+pytestmark = pytest.mark.usefixtures("instant_time_outs")
+
 JUNK = st.binary(max_size=12) | st.sampled_from(
     [b"", b"\r\n", b",", b"-", b".", b"0", b"9" * 30, b"e999", b"\x03", b">", b"|", b" ", b"\xb2"]
 )

@@ -5,7 +5,7 @@ import pytest
 from calib import InputError
 from drivers import check_file, read
 from drivers.files.tables import workbook
-from tests.drivers.tables.workbooks import ods, packed, xlsx
+from tests.drivers.files.tables.workbooks import ods, packed, xlsx
 
 BOTH = pytest.mark.parametrize("save", [xlsx, ods])
 LINES = [["from", "to", "distance_m"], [1, 2, 100.001], [1, 3, 300.001], [2, 3, 200.001]]

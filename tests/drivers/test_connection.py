@@ -14,6 +14,8 @@ from drivers.sim.protocol_sim import unplugged
 from drivers.sim.world import World
 from drivers.weather import decode_stored
 
+pytestmark = pytest.mark.usefixtures("instant_time_outs")
+
 CHECKSUMMED = {"geocom", "geocom-level", "topcon", "sokkia", *SENSORS}
 HARMLESS = {Fault.SIGN_ON, Fault.NOISE, Fault.SPLIT, Fault.REPEAT}
 

@@ -6,7 +6,7 @@ from drivers.link.trace import RecordedTimeout
 from drivers.sim import protocol_sim
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def instant_time_outs(monkeypatch):
     """A sim:// port that has nothing more to send ends the wait at once, whatever the load."""
 
