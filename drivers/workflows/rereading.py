@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import cast
 
 from calib.declaration import Check
-from calib.errors import FieldcheckError
+from calib.errors import FieldcheckError, InputError
 from calib.observation import FIELDS, Observation, Origin
 from calib.options import parse_options
 from calib.records.job.entries import ConnectionRecord, JobRecord, ObservationRecord, SourceRecord
@@ -86,7 +86,12 @@ def _plan_labels(stored: StoredResult) -> dict[int | None, set[str]]:
         return {}
     check = stored.declaration()[1]
     assert isinstance(check, Check), "only a check has steps"
-    plan = check.plan(parse_options(check.options, stored.begun.record.options))
+    try:
+        plan = check.plan(parse_options(check.options, stored.begun.record.options))
+    except InputError:
+        if stored.revision == check.revision:
+            raise
+        return {}  # another revision's options: all that the frames give must then be as stored
     return {index: set(step.labels.values()) for index, step in enumerate(plan.steps)}
 
 

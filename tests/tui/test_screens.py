@@ -195,7 +195,7 @@ async def test_a_network_is_filed_and_reported_from_one_job_that_verifies(tmp_pa
         assert "is a calculation" in crew.notice
     assert number in (tmp_path / "network-adjust.html").read_text(encoding="utf-8")
     (path,) = jobs_folder().glob("*.job")
-    assert verify(path).sound
+    assert verify(path).verified
     with Register() as register:
         assert len(register.records("TS7")) == 1
 

@@ -155,9 +155,10 @@ def _record(issue: Issue) -> str:
     aside = sum(each.set_aside is not None for each in stored.observations)
     # Not "computed from" them: a check may take one test out of a whole day's file.
     held = f", with {len(stored.observations)} observations" * bool(stored.observations)
+    revised = f" (revision {stored.revision} of the method)" if stored.revision > 1 else ""
     return (
-        f"Computed by fieldcheck {stored.release} on {stored.time:%Y-%m-%d}, and kept as entry "
-        f"{stored.entry.number} of the job {stored.job.path.name}{held}"
+        f"Computed by fieldcheck {stored.release}{revised} on {stored.time:%Y-%m-%d}, and kept as "
+        f"entry {stored.entry.number} of the job {stored.job.path.name}{held}"
         f"{f', {aside} of them set aside' * bool(aside)}."
     )
 

@@ -254,20 +254,25 @@ class NoteRecord(JobRecord):
 
 @dataclass(frozen=True)
 class ResultRecord(JobRecord):
-    """A result, with the options and the release of fieldcheck that gave it."""
+    """A result, with the options, the release and the revision of the method that gave it."""
 
     kind = "result"
     archived: Json = field(repr=False)
     options: Json
     release: str
     day: date | None = None  # of measuring, stated for observations that carry no time
+    revision: int | None = None  # release 1.0.0 stored none, and had the first of every method
 
     @classmethod
     def of(cls, result: Result, options: Json, day: date | None = None) -> Self:
         """Record a result that this release has just computed."""
         from importlib.metadata import version
 
-        return cls(freeze(result), options, version("fieldcheck"), day)
+        from calib.catalogue import find
+
+        method = find(result.check)
+        revision = method[1].revision if method else None
+        return cls(freeze(result), options, version("fieldcheck"), day, revision)
 
     @cached_property
     def result(self) -> Result:
@@ -275,16 +280,19 @@ class ResultRecord(JobRecord):
 
     def to_json(self) -> Json:
         body = {"options": self.options, "result": self.archived, "release": self.release}
-        return body | _given(date=self.day and self.day.isoformat())
+        return body | _given(date=self.day and self.day.isoformat(), revision=self.revision)
 
     @classmethod
     def from_json(cls, body: Json, origin: Origin) -> Self:
-        day = _optional(body, "date", str)
+        day, revision = _optional(body, "date", str), _optional(body, "revision", int)
+        if revision is not None and revision < 1:
+            raise ValueError("no method has such a revision")
         record = cls(
             _required(body, "result", dict),
             _required(body, "options", dict),
             _required(body, "release", str),
             date.fromisoformat(day) if day else None,
+            revision,
         )
         _ = record.result  # so that damage shows now, while the entry is known
         return record

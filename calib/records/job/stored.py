@@ -8,11 +8,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Any, TypeVar, cast, overload
 
-from calib.catalogue import (
-    calibration_of,
-    equipment_of,
-    find,
-)
+from calib.catalogue import calibration_of, equipment_of, find
 from calib.declaration import Calculator, Check, Registration
 from calib.errors import InputError
 from calib.observation import Observation
@@ -41,6 +37,7 @@ class StoredResult:
         self.entry = entry
         self.options: dict[str, Any] = dict(entry.record.options)
         self.release = entry.record.release
+        self.revision = entry.record.revision or 1
         try:
             self.time = datetime.fromisoformat(entry.time)
             self.begun = self.before(RunRecord)[0]

@@ -7,9 +7,9 @@ import pytest
 
 from calib import StorageError
 from calib.records.database import Format
-from calib.records.job import journal as jobs
 from calib.records.register import register as registers
-from tests.calib.records import samples
+from tests.records import BELTSVILLE, LIVE_PEG
+from tests.releases.freeze import RELEASES
 from tests.support import FIXTURES
 
 SAMPLES = FIXTURES / "records"
@@ -20,9 +20,8 @@ def sample(tmp_path):
     return lambda name: shutil.copyfile(SAMPLES / name, tmp_path / name)
 
 
-@pytest.mark.parametrize("version", range(1, len(jobs.FORMAT.migrations) + 1))
-def test_a_job_of_each_version_still_prints(cli, sample, tmp_path, version):
-    job, out = sample(f"version-{version}.job"), tmp_path / "a.html"
+def test_a_job_of_the_first_version_still_prints(cli, sample, tmp_path):
+    job, out = sample("version-1.job"), tmp_path / "a.html"
     assert cli("certificate", job, "--out", out).status == 0
     page = out.read_text(encoding="utf-8")
     assert all(text in page for text in ("+1.67 mm", "+13.54 ppm", "149.9899", "<svg", "PASS"))
@@ -30,9 +29,8 @@ def test_a_job_of_each_version_still_prints(cli, sample, tmp_path, version):
     assert cli("verify", job, "--json").json["observations"] == {"from_raw": 24, "without_raw": 0}
 
 
-@pytest.mark.parametrize("version", range(1, len(registers.FORMAT.migrations) + 1))
-def test_a_register_of_each_version_still_opens(cli, sample, version):
-    named = ("--register", sample(f"version-{version}.db"), "--json")
+def test_a_register_of_the_first_version_still_opens(cli, sample):
+    named = ("--register", sample("version-1.db"), "--json")
     history = cli("instrument", "history", "1650", *named).json
     assert history["estimates"]["edm-baseline.scale"]["value"] == pytest.approx(13.54e-6, abs=1e-8)
     (row,) = cli("instrument", "due", "--on", "2027-05-01", *named).json["tables"]["due"]
@@ -40,21 +38,29 @@ def test_a_register_of_each_version_still_opens(cli, sample, version):
 
 
 def layout(path):
-    """A file's schema, and the keys of each kind of entry."""
+    """A file's format version, its schema, and the keys of each kind of entry."""
     with closing(sqlite3.connect(path)) as db:
+        (version,) = db.execute("PRAGMA user_version").fetchone()
         schema = set(db.execute("SELECT sql FROM sqlite_master"))
         query = (
             "SELECT kind, body FROM entry"
             if path.suffix == ".job"
             else "SELECT 'result', body FROM result UNION SELECT '', particulars FROM equipment"
         )
-        return schema, {(kind, key) for kind, body in db.execute(query) for key in json.loads(body)}
+        keys = {(kind, key) for kind, body in db.execute(query) for key in json.loads(body)}
+    return version, schema, keys
 
 
-def test_the_latest_samples_are_laid_out_as_this_release_writes(sample, tmp_path):
-    samples.make(fresh := tmp_path / "fresh")
-    for name in (samples.JOB, samples.REGISTER):
-        assert layout(sample(name)) == layout(fresh / name)
+def test_a_released_format_version_keeps_its_schema_and_loses_no_key(cli, tmp_path, home):
+    job = tmp_path / "fresh.job"
+    cli(*LIVE_PEG, "--job", job, "--instrument", "L7")
+    cli(*BELTSVILLE, "--job", job, "--instrument", "1650", "--date", "2026-05-12")
+    cli("certificate", job, "--out", tmp_path / "a.html")
+    for fresh, name in [(job, "peg.job"), (home / "register.db", "register.db")]:
+        version, schema, keys = layout(fresh)
+        for path in RELEASES.glob(f"*/{name}"):
+            was, old_schema, old_keys = layout(shutil.copyfile(path, tmp_path / name))
+            assert was < version or (old_schema, old_keys - keys) == (schema, set())
 
 
 def execute(statement):

@@ -10,14 +10,16 @@ from tui.cli.filing import RegisterOptions
 from tui.cli.output import print_json
 from tui.rendering import printable
 
-NOT_VERIFIED = 1
+NOT_VERIFIED, NEEDS_UPDATE = 1, 2
 
 
 @dataclass(frozen=True, kw_only=True)
 class VerifyOptions(RegisterOptions):
-    """What to hold the job against."""
+    """The options of `verify`: what the job is held against, and how the findings are printed."""
 
-    head: str | None = option(Text(), "The hash at the foot of a certificate.")
+    head: str | None = option(
+        Text(), "The hash at the foot of a certificate, to show that this is its job."
+    )
     json: bool = option(Flag(), "Print JSON.")
 
 
@@ -25,7 +27,8 @@ class VerifyOptions(RegisterOptions):
 def command(job: str, asked: VerifyOptions) -> None:
     """Check a job's hash chain, and compute its results again from the raw data.
 
-    The exit status is 1 if anything was altered, is missing or comes out differently.
+    The exit status is 1 if anything was altered, is missing or comes out differently by the same
+    method. A result of an earlier method is shown beside today's, and is no fault.
     """
     from drivers.workflows.verify import verify
 
@@ -35,5 +38,5 @@ def command(job: str, asked: VerifyOptions) -> None:
         print_json(found.to_json())
     else:
         click.echo(printable("\n".join(found.lines())))
-    if not found.sound:
-        raise click.exceptions.Exit(NOT_VERIFIED)
+    if not found.verified:
+        raise click.exceptions.Exit(NOT_VERIFIED if found.problems else NEEDS_UPDATE)

@@ -1,0 +1,110 @@
+"""Holding a stored result against the same computed again, and against itself."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import isclose
+from typing import Literal
+
+from calib.result import Estimate, Hypothesis, Result, Verdict
+from calib.units.notation import DisplayUnits
+
+_AGREEMENT = 1e-4  # of a standard uncertainty: far above rounding, and far below meaning
+_NOTHING = "nothing"
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    """One part of a stored result that comes out otherwise, with both outcomes in words."""
+
+    part: Literal["estimate", "test", "verdict", "outliers"]
+    name: str
+    label: str
+    stored: str
+    today: str
+
+    def __str__(self) -> str:
+        match self.part:
+            case "test":
+                return f"the test '{self.label}' comes out differently"
+            case "outliers":
+                return f"{self.stored} outliers are stored, and {self.today} are found"
+            case _:
+                subject = "the verdict" if self.part == "verdict" else self.label
+                return f"{subject} is stored as {self.stored}, and comes out as {self.today}"
+
+
+def differences(stored: Result, today: Result) -> Iterator[Difference]:
+    """Where the stored result is not borne out. What a later release adds is no difference."""
+    estimates = {each.name: each for each in today.estimates}
+    for old in stored.estimates:
+        new = estimates.get(old.name)
+        if new is None or not _estimates_agree(old, new):
+            yield Difference("estimate", old.name, old.label, *_estimate_texts(old, new))
+    tests = {each.name: each for each in today.tests}
+    for test in stored.tests:
+        again = tests.get(test.name)
+        if again is None or not _tests_agree(test, again):
+            yield Difference("test", test.name, test.label, _test_text(test), _test_text(again))
+    if stored.verdict is not today.verdict:
+        yield Difference("verdict", "verdict", "Verdict", stored.verdict.value, today.verdict.value)
+    if len(stored.outliers) != len(today.outliers):
+        counts = (str(len(each.outliers)) for each in (stored, today))
+        yield Difference("outliers", "outliers", "Outliers", *counts)
+
+
+def contradictions(result: Result) -> Iterator[str]:
+    """What no revision of any method gives, so that it shows a change without computing again."""
+    for each in result.estimates:
+        low, high = each.interval or (each.value, each.value)
+        slack = _margin(each)
+        if each.value < low - slack or each.value > high + slack:
+            yield f"{each.label} is stored outside its own interval"
+    for test in result.tests:
+        # Only a test against a tolerance has a margin, and only there is the limit an upper one.
+        beyond = test.margin is not None and test.statistic > test.limit
+        if test.verdict is Verdict.PASS and (beyond or test.rejected):
+            yield f"the test '{test.label}' is stored as passed, against its own figures"
+
+
+def _margin(estimate: Estimate) -> float:
+    return _AGREEMENT * (estimate.std or 1e-5 * abs(estimate.value)) + 1e-15
+
+
+def _estimates_agree(old: Estimate, new: Estimate) -> bool:
+    before, after = ([e.value, e.std or 0.0, *(e.interval or (0.0, 0.0))] for e in (old, new))
+    return all(
+        isclose(a, b, rel_tol=1e-14, abs_tol=_margin(old))
+        for a, b in zip(before, after, strict=True)
+    )
+
+
+def _tests_agree(old: Hypothesis, new: Hypothesis) -> bool:
+    pairs = [(old.statistic, new.statistic), (old.limit, new.limit)]
+    close = all(isclose(a, b, abs_tol=_AGREEMENT * abs(old.limit)) for a, b in pairs)
+    return close and old.outcome == new.outcome
+
+
+def _estimate_texts(old: Estimate, new: Estimate | None) -> tuple[str, str]:
+    """Both values with their uncertainties, and with their intervals if only those tell."""
+    before, after = _estimate_text(old), _estimate_text(new)
+    if new and before == after and (ends := _interval_text(old)) != _interval_text(new):
+        return f"{before} ({ends})", f"{after} ({_interval_text(new)})"
+    return before, after
+
+
+def _estimate_text(estimate: Estimate | None) -> str:
+    if estimate is None:
+        return _NOTHING
+    value, std, _ = estimate.texts(DisplayUnits())
+    return f"{value} ± {std}" if std else value
+
+
+def _interval_text(estimate: Estimate) -> str:
+    return estimate.texts(DisplayUnits())[2] or "no interval"
+
+
+def _test_text(test: Hypothesis | None) -> str:
+    if test is None:
+        return _NOTHING
+    statistic, limit = map(test.notation.text, (test.statistic, test.limit))
+    return f"{test.outcome}, at {statistic} against {limit}"
