@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from calib.edm.correction import correction_at
     from calib.identity import Identity
     from calib.network.api import adjust_network, compare_networks, design_network
-    from calib.planning.propagate import propagate
+    from calib.planning.calculators.propagate.calculator import propagate
     from calib.procedure import Measurand
     from calib.records.job import Job
     from calib.units.quantities import quantity, ureg
@@ -54,7 +54,7 @@ __getattr__ = on_first_use(
         "adjust_network": "calib.network.api",
         "compare_networks": "calib.network.api",
         "design_network": "calib.network.api",
-        "propagate": "calib.planning.propagate",
+        "propagate": "calib.planning.calculators.propagate.calculator",
         "quantity": "calib.units.quantities",
         "ureg": "calib.units.quantities",
         "Identity": "calib.identity",

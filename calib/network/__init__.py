@@ -7,9 +7,11 @@ NETWORKS = (
         "adjust", "calib.network.adjust:ADJUST", "Coordinates, ellipses, outliers and precision."
     ),
     Registration(
-        "design", "calib.network.design:DESIGN", "What a plan will give, and how to improve it."
+        "design",
+        "calib.network.design.command:DESIGN",
+        "What a plan will give, and how to improve it.",
     ),
     Registration(
-        "compare", "calib.network.compare:COMPARE", "Which points moved between two epochs."
+        "compare", "calib.network.compare.command:COMPARE", "Which points moved between two epochs."
     ),
 )

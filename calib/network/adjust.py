@@ -8,14 +8,14 @@ import numpy as np
 
 from calib.calibration import Calibration
 from calib.declaration import Calculator
-from calib.network import reliability
-from calib.network.export import points_table
-from calib.network.fitting import fit, variance_factor
-from calib.network.layout import Layout
 from calib.network.options import DetailOptions, NetworkOptions, OneNetwork
-from calib.network.precision import Precision, datum_note, frame_notes
-from calib.network.prepare import bending, prepare, refraction
+from calib.network.prepare.preparation import bending, prepare, refraction
 from calib.network.progress import PROGRESS
+from calib.network.report import reliability
+from calib.network.report.export import points_table
+from calib.network.report.precision import NetworkPrecision, datum_note, frame_notes
+from calib.network.solve.fitting import fit, variance_factor
+from calib.network.solve.layout import NetworkLayout
 from calib.options import DROP_OUTLIERS, Choice, Flag, option
 from calib.result import Result
 
@@ -23,7 +23,7 @@ _ABSURD = 300  # a deviation of unit weight that no wrong choice of weights expl
 
 
 @dataclass(frozen=True, kw_only=True)
-class AdjustOptions(DetailOptions, NetworkOptions, OneNetwork):
+class NetworkAdjustOptions(DetailOptions, NetworkOptions, OneNetwork):
     """The options of `network adjust`."""
 
     vce: bool = option(Flag(), "Estimate variance components, and weight by them.")
@@ -37,17 +37,17 @@ class AdjustOptions(DetailOptions, NetworkOptions, OneNetwork):
     )
 
 
-def evaluate(options: AdjustOptions) -> Result:
+def evaluate(options: NetworkAdjustOptions) -> Result:
     """Adjust a network."""
     network = prepare(options.network, options, drop=options.drop_outliers)
     vce_by = options.vce_by or ("kind" if options.vce else None)
     known = (options.apriori or network.apriori) and not vce_by
-    layout = Layout(network, bending(network, options))
+    layout = NetworkLayout(network, bending(network, options))
     fitted = fit(layout, drop=options.drop_outliers, known=known, vce_by=vce_by)
     stated, solution, components = fitted.stated, fitted.solution, fitted.components
-    precision = Precision(solution)
+    precision = NetworkPrecision(solution)
     if solution.s0 and not known:
-        precision = Precision(solution, solution.s0, solution.dof)
+        precision = NetworkPrecision(solution, solution.s0, solution.dof)
 
     claims = fitted.claims()
     estimates, tests, advice = [], claims.scatter_tests(), claims.advice()
@@ -69,7 +69,7 @@ def evaluate(options: AdjustOptions) -> Result:
     rows = np.arange(len(layout.std))
     flagged = rows >= len(solution.std) if left_out else np.isin(rows, list(fitted.suspects))
     observations.add("outlier", flagged, "Outlier")
-    points = precision.points("Points, with standard ellipses", options.along).table()
+    points = precision.points("Points, with standard ellipses", options.along).build()
     return Result(
         check=ADJUST.name,
         title=ADJUST.title,
@@ -79,7 +79,7 @@ def evaluate(options: AdjustOptions) -> Result:
         outliers=claims.outliers,
         tables=[
             points,
-            observations.table(),
+            observations.build(),
             precision.lines(),
             precision.criteria(),
             *reliability.shifts(precision, options.blunder_line),
@@ -118,10 +118,10 @@ def _by_serial(result: Result, options: Mapping[str, Any]) -> dict[str, list[str
     return names
 
 
-ADJUST: Calculator[AdjustOptions] = Calculator(
+ADJUST: Calculator[NetworkAdjustOptions] = Calculator(
     name="network adjust",
     title="Network adjustment",
-    options=AdjustOptions,
+    options=NetworkAdjustOptions,
     evaluate=evaluate,
     calibration=Calibration(
         parameters=("variance_factor", "*_std", "distance_constant", "distance_proportional"),

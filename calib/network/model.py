@@ -8,6 +8,7 @@ from typing import Any
 from calib.errors import InputError
 from calib.observation import NOWHERE, Observation, Origin
 from calib.result import Outlier
+from calib.units.notation import MILLIMETRES, SECONDS, Notation
 
 MOST_POINTS = 20_000
 MOST_MEASUREMENTS = 300_000
@@ -15,7 +16,7 @@ COMPASS = {"e": (1, 0), "n": (0, 1), "w": (-1, 0), "s": (0, -1)}
 AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 
 
-class Kind(StrEnum):
+class MeasurementKind(StrEnum):
     """What a measurement is of. X, Y and Z are the coordinates of a weighted point."""
 
     DIRECTION = "direction"
@@ -33,18 +34,26 @@ class Kind(StrEnum):
     def words(self) -> str:
         if self in COORDINATES:
             return f"{self} coordinate"
-        return "zenith angle" if self is Kind.ZENITH else self.replace("_", " ")
+        return "zenith angle" if self is MeasurementKind.ZENITH else self.replace("_", " ")
+
+    @property
+    def residual_notation(self) -> Notation:
+        """How a residual, a blunder or a deviation of this kind is written."""
+        return SECONDS if self in ANGLES else MILLIMETRES
 
 
-BEARINGS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
-ANGLES = (*BEARINGS, Kind.ZENITH)
-DISTANCES = (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
-SPATIAL = (Kind.ZENITH, Kind.SLOPE_DISTANCE)
-COORDINATES = (Kind.X, Kind.Y, Kind.Z)
+BEARINGS = (MeasurementKind.DIRECTION, MeasurementKind.ANGLE, MeasurementKind.AZIMUTH)
+ANGLES = (*BEARINGS, MeasurementKind.ZENITH)
+DISTANCES = (MeasurementKind.DISTANCE, MeasurementKind.SLOPE_DISTANCE)
+SPATIAL = (MeasurementKind.ZENITH, MeasurementKind.SLOPE_DISTANCE)
+COORDINATES = (MeasurementKind.X, MeasurementKind.Y, MeasurementKind.Z)
+# The kinds that bear on a point's position in the plane, and those that bear on its height.
+IN_PLANE = (*ANGLES, *DISTANCES, MeasurementKind.X, MeasurementKind.Y)
+IN_HEIGHT = (*SPATIAL, MeasurementKind.HEIGHT_DIFFERENCE, MeasurementKind.Z)
 
 
 @dataclass(frozen=True, slots=True)
-class Point:
+class NetworkPoint:
     """A point, in the network's axes. `fixed` and `datum` hold letters of "xyz"."""
 
     name: str
@@ -73,7 +82,7 @@ class Measurement:
     the same `group` share an orientation.
     """
 
-    kind: Kind
+    kind: MeasurementKind
     station: str
     target: str
     value: float | None = None
@@ -117,7 +126,7 @@ class Network:
     """Points and measurements. A point that only measurements name is to be computed."""
 
     name: str = "network"
-    points: Mapping[str, Point] = field(default_factory=dict)
+    points: Mapping[str, NetworkPoint] = field(default_factory=dict)
     measurements: Sequence[Measurement] = ()
     pointings: Sequence[Observation] = ()  # raw, and still to be reduced to measurements
     axes: str = "en"  # where x and y point
@@ -141,9 +150,13 @@ class Network:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Network":
         """The reverse of `to_json`."""
-        points = [Point(**each | {"origin": Origin(*each["origin"])}) for each in data["points"]]
+        points = [
+            NetworkPoint(**each | {"origin": Origin(*each["origin"])}) for each in data["points"]
+        ]
         measurements = [
-            Measurement(**each | {"kind": Kind(each["kind"]), "origin": Origin(*each["origin"])})
+            Measurement(
+                **each | {"kind": MeasurementKind(each["kind"]), "origin": Origin(*each["origin"])}
+            )
             for each in data["measurements"]
         ]
         parts = {"points": {each.name: each for each in points}, "measurements": measurements}
@@ -153,7 +166,7 @@ class Network:
         return cls(**{**data, **parts, "pointings": raw})
 
 
-def _stated(item: Point | Measurement) -> dict[str, Any]:
+def _stated(item: NetworkPoint | Measurement) -> dict[str, Any]:
     values = ((each, getattr(item, each.name)) for each in fields(item))
     stated = {each.name: value for each, value in values if value != each.default}
     return stated | _place(item.origin)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from calib import options as declared
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError
 from calib.network.model import Network
@@ -16,6 +15,7 @@ from calib.options import (
     Count,
     DistanceAccuracy,
     Flag,
+    Kind,
     Many,
     Measure,
     Rows,
@@ -29,7 +29,7 @@ NAMES = Many(Text())
 
 
 @dataclass(frozen=True)
-class NetworkFile(declared.Kind):
+class NetworkFile(Kind):
     """A `Network`. The faces read it from a file; Python may pass a table's rows as dicts."""
 
     hint = "FILE"

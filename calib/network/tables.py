@@ -5,7 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from calib.errors import InputError, suggest
-from calib.network.model import ANGLES, COMPASS, COORDINATES, Kind, Measurement, Network, Point
+from calib.network.model import (
+    ANGLES,
+    COMPASS,
+    COORDINATES,
+    Measurement,
+    MeasurementKind,
+    Network,
+    NetworkPoint,
+)
 from calib.options import Count
 from calib.units.columns import COLUMN, SIMULATED_COLUMN, Column, Row
 from calib.units.notation import DIRECTION, METRES, MILLIMETRES, NUMBER
@@ -24,13 +32,13 @@ POINT_COLUMNS = (
     Column("leeway", METRES),
 )
 _VALUE_COLUMNS = {
-    Kind.DIRECTION: replace(COLUMN["hz"], aliases=("direction", "horizontal_direction")),
-    Kind.ANGLE: Column("angle", DIRECTION, ("horizontal_angle",)),
-    Kind.AZIMUTH: Column("azimuth", DIRECTION, ("bearing",)),
-    Kind.ZENITH: COLUMN["v"],
-    Kind.DISTANCE: COLUMN["distance"],
-    Kind.SLOPE_DISTANCE: COLUMN["slope_distance"],
-    Kind.HEIGHT_DIFFERENCE: COLUMN["height_difference"],
+    MeasurementKind.DIRECTION: replace(COLUMN["hz"], aliases=("direction", "horizontal_direction")),
+    MeasurementKind.ANGLE: Column("angle", DIRECTION, ("horizontal_angle",)),
+    MeasurementKind.AZIMUTH: Column("azimuth", DIRECTION, ("bearing",)),
+    MeasurementKind.ZENITH: COLUMN["v"],
+    MeasurementKind.DISTANCE: COLUMN["distance"],
+    MeasurementKind.SLOPE_DISTANCE: COLUMN["slope_distance"],
+    MeasurementKind.HEIGHT_DIFFERENCE: COLUMN["height_difference"],
 }
 NETWORK_COLUMNS = (
     *(COLUMN[name] for name in ("station", "set", "face", "std", "angle_std")),
@@ -60,7 +68,7 @@ def network_of(rows: Sequence[Row], name: str = "network") -> Network:
     return with_points(network, points)
 
 
-def _stated_kinds(row: Row) -> Iterator[Kind]:
+def _stated_kinds(row: Row) -> Iterator[MeasurementKind]:
     yield from (kind for kind, column in _VALUE_COLUMNS.items() if column.name in row.values)
     known = [kind.value for kind in _VALUE_COLUMNS]
     for word in re.findall(r"[^\s,;+]+", row.values.get("observe", "").casefold()):
@@ -70,7 +78,7 @@ def _stated_kinds(row: Row) -> Iterator[Kind]:
                 mend=suggest(word, known),
                 place=row.origin,
             )
-        yield Kind(word)
+        yield MeasurementKind(word)
 
 
 def _measurements(row: Row) -> list[Measurement]:
@@ -94,7 +102,7 @@ def _measurements(row: Row) -> list[Measurement]:
             row["target"],
             cells.get(_VALUE_COLUMNS[kind].name),
             cells.get("angle_std" if kind in ANGLES else "std"),
-            row["backsight"] if kind is Kind.ANGLE else None,
+            row["backsight"] if kind is MeasurementKind.ANGLE else None,
             cells.get("set", ""),
             cells.get("instrument_height", 0.0),
             cells.get("target_height", 0.0),
@@ -108,7 +116,7 @@ def _measurements(row: Row) -> list[Measurement]:
 
 def with_points(network: Network, rows: Iterable[Row]) -> Network:
     """The network with these points in place of its own of the same names."""
-    points: dict[str, Point] = {}
+    points: dict[str, NetworkPoint] = {}
     weighted = []
     for row in rows:
         point = _point(row, network.axes)
@@ -128,7 +136,7 @@ def with_points(network: Network, rows: Iterable[Row]) -> Network:
     return replace(network, points={**network.points, **points}, measurements=kept + weighted)
 
 
-def _point(row: Row, axes: str) -> Point:
+def _point(row: Row, axes: str) -> NetworkPoint:
     cells = row.values
     x, y = cells.get("x"), cells.get("y")
     if "east" in cells or "north" in cells:
@@ -141,7 +149,9 @@ def _point(row: Row, axes: str) -> Point:
         x, y = (COMPASS[axis][0] * row["east"] + COMPASS[axis][1] * row["north"] for axis in axes)
     given = "xy" * (x is not None) + "z" * ("z" in cells)
     fixed, datum = (_letters(row, column, given) for column in ("fixed", "datum"))
-    return Point(row["target"], x, y, cells.get("z"), fixed, datum, cells.get("leeway"), row.origin)
+    return NetworkPoint(
+        row["target"], x, y, cells.get("z"), fixed, datum, cells.get("leeway"), row.origin
+    )
 
 
 def _letters(row: Row, column: str, given: str) -> str:

@@ -10,14 +10,30 @@ def _registered(*rows: tuple[str, str, str]) -> tuple[Registration, ...]:
 
 
 PLANNERS = _registered(
-    ("angle", "angle:PLANNER", "The budget of a horizontal angle, and the sets that it needs."),
-    ("distance", "distance:PLANNER", "The budget of a horizontal distance."),
-    ("height", "height:PLANNER", "The budget of a levelled or trigonometric height difference."),
-    ("point", "point:PLANNER", "The budget and the ellipse of a polar point."),
-    ("traverse", "traverse:PLANNER", "The end of an open traverse, and where an azimuth helps."),
+    (
+        "angle",
+        "planners.angle:PLANNER",
+        "The budget of a horizontal angle, and the sets that it needs.",
+    ),
+    ("distance", "planners.distance:PLANNER", "The budget of a horizontal distance."),
+    (
+        "height",
+        "planners.height:PLANNER",
+        "The budget of a levelled or trigonometric height difference.",
+    ),
+    ("point", "planners.point:PLANNER", "The budget and the ellipse of a polar point."),
+    (
+        "traverse",
+        "planners.traverse:PLANNER",
+        "The end of an open traverse, and where an azimuth helps.",
+    ),
 )
 CALCULATORS = _registered(
-    ("propagate", "propagate:CALCULATOR", "The uncertainty of any formula, or what it demands."),
+    (
+        "propagate",
+        "calculators.propagate.calculator:CALCULATOR",
+        "The uncertainty of any formula, or what it demands.",
+    ),
     ("lateral-refraction", "sights:LATERAL", "The bending of a direction by a sideways gradient."),
     ("two-colour", "sights:TWO_COLOUR", "Lateral refraction from the dispersion of two colours."),
     ("eccentric", "sights:ECCENTRIC", "A direction from or to an eccentric point, centred."),

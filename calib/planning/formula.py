@@ -16,7 +16,7 @@ from calib.units.notation import Notation
 
 
 @dataclass(frozen=True, slots=True)
-class Output:
+class FormulaOutput:
     """How one value of a formula is shown."""
 
     label: str
@@ -47,7 +47,7 @@ def formula(
     title: str,
     options: type[Options],
     function: Callable[[Options], Values],
-    outputs: Mapping[str, Output],
+    outputs: Mapping[str, FormulaOutput],
     notes: Sequence[str] = (),
 ) -> Calculator[Options]:
     """Declare a calculator. The budget is that of the function's first value."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from calib.errors import InputError
 from calib.estimation.propagation import Values
 from calib.options import Count, Measure, option
-from calib.planning.formula import Output, formula
-from calib.planning.uncertain import LENGTH, SIGNED_LENGTH, TEMPERATURE, Measured
+from calib.planning.formula import FormulaOutput, formula
+from calib.planning.uncertain import LENGTH, SIGNED_LENGTH, TEMPERATURE, UncertainMeasure
 from calib.units.definitions import Dimension
 from calib.units.notation import COUNT, METRES, MILLIMETRES, NUMBER
 
-_FORCE = Measured(Dimension.FORCE, positive=True)
-_PART = Measured(Dimension.LENGTH, least="0m")
+_FORCE = UncertainMeasure(Dimension.FORCE, positive=True)
+_PART = UncertainMeasure(Dimension.LENGTH, least="0m")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +25,9 @@ class TapeOptions:
     temperature: float | None = option(TEMPERATURE, "Of the tape.")
     standard_temperature: float = option(TEMPERATURE, "At which it was calibrated.", "20degC")
     expansion: float = option(
-        Measured(Dimension.EXPANSION), "Steel is 11.5ppm/K, invar about 1ppm/K.", "11.5ppm/K"
+        UncertainMeasure(Dimension.EXPANSION),
+        "Steel is 11.5ppm/K, invar about 1ppm/K.",
+        "11.5ppm/K",
     )
     tension: float | None = option(_FORCE, "The pull applied.")
     standard_tension: float | None = option(_FORCE, "The pull at which it was calibrated.")
@@ -81,8 +83,11 @@ TAPE = formula(
     "Tape or wire",
     TapeOptions,
     _tape,
-    {"distance": Output("Horizontal distance", METRES)}
-    | {name: Output(name.capitalize(), MILLIMETRES, "added", signed=True) for name in _CORRECTIONS},
+    {"distance": FormulaOutput("Horizontal distance", METRES)}
+    | {
+        name: FormulaOutput(name.capitalize(), MILLIMETRES, "added", signed=True)
+        for name in _CORRECTIONS
+    },
 )
 
 
@@ -132,10 +137,12 @@ AMBIGUITY = formula(
     AmbiguityOptions,
     _ambiguity,
     {
-        "distance": Output("Distance", METRES, "by the longer wavelength"),
-        "half_waves": Output("Whole half-waves", COUNT, "by the longer wavelength"),
-        "unrounded": Output("Before rounding", NUMBER, "its interval must hold one whole number"),
-        "range": Output("Range", METRES, "the same phases come again after this length"),
+        "distance": FormulaOutput("Distance", METRES, "by the longer wavelength"),
+        "half_waves": FormulaOutput("Whole half-waves", COUNT, "by the longer wavelength"),
+        "unrounded": FormulaOutput(
+            "Before rounding", NUMBER, "its interval must hold one whole number"
+        ),
+        "range": FormulaOutput("Range", METRES, "the same phases come again after this length"),
     },
 )
 
@@ -147,7 +154,9 @@ class SwingOptions:
     distance: float = option(LENGTH, "Length of the line.", required=True)
     clearance: float = option(LENGTH, "Of the beam over the reflecting ground.", required=True)
     reflection: float = option(
-        Measured(Dimension.RATIO, least="0", most="0.7"), "Coefficient of reflection.", "0.4"
+        UncertainMeasure(Dimension.RATIO, least="0", most="0.7"),
+        "Coefficient of reflection.",
+        "0.4",
     )
     modulation: float = option(LENGTH, "Modulation wavelength.", "30m")
     carrier: float = option(LENGTH, "Carrier wavelength.", "30mm")
@@ -176,10 +185,10 @@ GROUND_SWING = formula(
     SwingOptions,
     _swing,
     {
-        "amplitude": Output("Amplitude", METRES, "of the error as the carrier is tuned"),
-        "error": Output("Error at this carrier", METRES, "reading less truth", signed=True),
-        "excess_path": Output("Excess path", METRES, "of the reflected ray"),
-        "largest": Output("Largest amplitude", METRES, "at any clearance"),
+        "amplitude": FormulaOutput("Amplitude", METRES, "of the error as the carrier is tuned"),
+        "error": FormulaOutput("Error at this carrier", METRES, "reading less truth", signed=True),
+        "excess_path": FormulaOutput("Excess path", METRES, "of the reflected ray"),
+        "largest": FormulaOutput("Largest amplitude", METRES, "at any clearance"),
     },
     ["Average readings over the carrier's tuning range: they should trace one whole cycle."],
 )

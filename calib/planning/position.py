@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from calib.planning.budget import predicted
+from calib.planning.prediction import predicted
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate
 from calib.units.notation import DIRECTION, MILLIMETRES

@@ -19,7 +19,7 @@ ZENITH = Measure(Dimension.ANGLE, least="1deg", most="179deg")
 
 
 @dataclass(frozen=True)
-class Precision(Kind):
+class PrecisionKind(Kind):
     """A value that has a typical one to fall back on, and perhaps a `trait` that checks measure."""
 
     kind: Kind
@@ -40,7 +40,7 @@ class Precision(Kind):
 def precision(kind: Kind, help: str, typical: str, trait: Trait | None = None) -> Any:
     """Declare a precision. The planner always receives a value for it."""
     fallback = f"as measured for --instrument, else {typical}" if trait else typical
-    return option(Precision(kind, typical, trait), f"{help} Without it, {fallback}.")
+    return option(PrecisionKind(kind, typical, trait), f"{help} Without it, {fallback}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ class PlannerOptions:
 
 
 @dataclass(frozen=True, slots=True)
-class Filled(Generic[Options]):
+class FilledOptions(Generic[Options]):
     """Options with every precision given, and what a result must say about their sources."""
 
     options: Options
@@ -73,12 +73,12 @@ class Filled(Generic[Options]):
         )
 
 
-def fill(given: Any, idle: Collection[str] = ()) -> Filled[Any]:
+def fill(given: Any, idle: Collection[str] = ()) -> FilledOptions[Any]:
     """Give each precision that was not typed its measured value, or else its typical one."""
     records = _records(given)
     values, notes, assumed, used = {}, [], [], []
     for each in declared(given):
-        if not isinstance(each.kind, Precision) or getattr(given, each.name) is not None:
+        if not isinstance(each.kind, PrecisionKind) or getattr(given, each.name) is not None:
             continue
         values[each.name] = each.kind.parse(each.kind.typical)
         if each.name in idle:
@@ -100,7 +100,7 @@ def fill(given: Any, idle: Collection[str] = ()) -> Filled[Any]:
             assumed.append(f"{each.flag} {each.kind.typical}")
     notes += [f"Typical values are assumed for {listing(assumed)}."] if assumed else []
     unhelpful = f"Nothing that was measured for {given.instrument} is used here."
-    return Filled(
+    return FilledOptions(
         replace(given, **values),
         notes,
         [

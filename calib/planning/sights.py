@@ -7,14 +7,14 @@ from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError
 from calib.estimation.propagation import Values
 from calib.options import Measure, option
-from calib.planning.formula import Output, formula
-from calib.planning.uncertain import ANGLE, LENGTH, TEMPERATURE, Measured
+from calib.planning.formula import FormulaOutput, formula
+from calib.planning.uncertain import ANGLE, LENGTH, TEMPERATURE, UncertainMeasure
 from calib.units.definitions import ARCSEC, Dimension
 from calib.units.notation import MILLIMETRES, SECONDS, STAFF_METRES
 
 _WAVELENGTH = Measure(Dimension.LENGTH, least="300nm", most="1700nm")
-_SIGHT = Measured(Dimension.LENGTH, positive=True, most="100km")
-_OFFSET = Measured(Dimension.LENGTH, least="0m")
+_SIGHT = UncertainMeasure(Dimension.LENGTH, positive=True, most="100km")
+_OFFSET = UncertainMeasure(Dimension.LENGTH, least="0m")
 
 
 def _refractivity(wavelength: float) -> float:
@@ -29,13 +29,15 @@ class LateralOptions:
 
     distance: float = option(_SIGHT, "Length of the sight.", required=True)
     gradient: float = option(
-        Measured(Dimension.GRADIENT, least="-10K/m", most="10K/m"),
+        UncertainMeasure(Dimension.GRADIENT, least="-10K/m", most="10K/m"),
         "Rise of temperature across the sight, towards the right.",
         required=True,
     )
     temperature: float = option(TEMPERATURE, "Of the air.", "15degC")
     pressure: float = option(
-        Measured(Dimension.PRESSURE, least="300hPa", most="1200hPa"), "Of the air.", "1013.25hPa"
+        UncertainMeasure(Dimension.PRESSURE, least="300hPa", most="1200hPa"),
+        "Of the air.",
+        "1013.25hPa",
     )
     wavelength: float = option(_WAVELENGTH, "Of the light.", "560nm")
 
@@ -54,8 +56,8 @@ LATERAL = formula(
     LateralOptions,
     _lateral,
     {
-        "deflection": Output("Deflection", SECONDS, _WARM_SIDE, signed=True),
-        "offset": Output("Offset at the target", MILLIMETRES, _WARM_SIDE, signed=True),
+        "deflection": FormulaOutput("Deflection", SECONDS, _WARM_SIDE, signed=True),
+        "offset": FormulaOutput("Offset at the target", MILLIMETRES, _WARM_SIDE, signed=True),
     },
     ["The gradient is taken as the same all along the sight."],
 )
@@ -87,7 +89,11 @@ TWO_COLOUR = formula(
     "Refraction from two colours",
     TwoColourOptions,
     _two_colour,
-    {"deflection": Output("Deflection", SECONDS, "error of the first colour's direction", True)},
+    {
+        "deflection": FormulaOutput(
+            "Deflection", SECONDS, "error of the first colour's direction", True
+        )
+    },
     ["The air is taken as dry."],
 )
 
@@ -122,7 +128,11 @@ ECCENTRIC = formula(
     "Eccentric station and target",
     EccentricOptions,
     _eccentric,
-    {"correction": Output("Correction", SECONDS, "add to the observed direction", signed=True)},
+    {
+        "correction": FormulaOutput(
+            "Correction", SECONDS, "add to the observed direction", signed=True
+        )
+    },
 )
 
 
@@ -132,10 +142,12 @@ class TargetOptions:
 
     distance: float = option(_SIGHT, "Length of the sight.", required=True)
     magnification: float = option(
-        Measured(Dimension.RATIO, least="1", most="200"), "Of the telescope.", "30"
+        UncertainMeasure(Dimension.RATIO, least="1", most="200"), "Of the telescope.", "30"
     )
     hair: float = option(
-        Measured(Dimension.ANGLE, positive=True), "Angle that the cross-hair covers.", "3arcsec"
+        UncertainMeasure(Dimension.ANGLE, positive=True),
+        "Angle that the cross-hair covers.",
+        "3arcsec",
     )
 
 
@@ -151,9 +163,11 @@ TARGET_SIZE = formula(
     TargetOptions,
     _target,
     {
-        "width": Output("Width of the target", MILLIMETRES),
-        "gap": Output("Gap on each side of the hair", MILLIMETRES, "120″ as the eye sees it"),
-        "hair": Output("Covered by the hair", MILLIMETRES),
+        "width": FormulaOutput("Width of the target", MILLIMETRES),
+        "gap": FormulaOutput(
+            "Gap on each side of the hair", MILLIMETRES, "120″ as the eye sees it"
+        ),
+        "hair": FormulaOutput("Covered by the hair", MILLIMETRES),
     },
 )
 
@@ -164,7 +178,7 @@ class CurvatureOptions:
 
     distance: float = option(_SIGHT, "Length of the sight.", required=True)
     refraction: float = option(
-        Measured(Dimension.RATIO, least="-20", most="20"),
+        UncertainMeasure(Dimension.RATIO, least="-20", most="20"),
         "The coefficient k: earth radius over ray radius.",
         str(REFRACTION),
     )
@@ -188,9 +202,11 @@ CURVATURE = formula(
     CurvatureOptions,
     _curvature,
     {
-        "combined": Output("Together", STAFF_METRES, _ADD, signed=True),
-        "curvature": Output("Curvature", STAFF_METRES, _ADD, signed=True),
-        "refraction": Output("Refraction", STAFF_METRES, _ADD, signed=True),
-        "zenith": Output("As an angle", SECONDS, "subtract from a zenith angle", signed=True),
+        "combined": FormulaOutput("Together", STAFF_METRES, _ADD, signed=True),
+        "curvature": FormulaOutput("Curvature", STAFF_METRES, _ADD, signed=True),
+        "refraction": FormulaOutput("Refraction", STAFF_METRES, _ADD, signed=True),
+        "zenith": FormulaOutput(
+            "As an angle", SECONDS, "subtract from a zenith angle", signed=True
+        ),
     },
 )

@@ -29,7 +29,7 @@ def spread_of(dimension: Dimension) -> Measure:
 
 
 @dataclass(frozen=True)
-class Measured(Measure):
+class UncertainMeasure(Measure):
     """A `Measure`, or text with ± or +- before an uncertainty, or a pair of quantities."""
 
     @property
@@ -52,7 +52,7 @@ class Measured(Measure):
         return text
 
 
-LENGTH = Measured(Dimension.LENGTH, positive=True)
-SIGNED_LENGTH = Measured(Dimension.LENGTH)
-ANGLE = Measured(Dimension.ANGLE)
-TEMPERATURE = Measured(Dimension.TEMPERATURE, least="-60degC", most="70degC")
+LENGTH = UncertainMeasure(Dimension.LENGTH, positive=True)
+SIGNED_LENGTH = UncertainMeasure(Dimension.LENGTH)
+ANGLE = UncertainMeasure(Dimension.ANGLE)
+TEMPERATURE = UncertainMeasure(Dimension.TEMPERATURE, least="-60degC", most="70degC")

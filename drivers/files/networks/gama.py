@@ -14,10 +14,10 @@ from calib.network.model import (
     AXES,
     COORDINATES,
     DISTANCES,
-    Kind,
     Measurement,
+    MeasurementKind,
     Network,
-    Point,
+    NetworkPoint,
     check_size,
 )
 from calib.phrase import listing
@@ -30,24 +30,34 @@ _CC, _MM = GON / 1e4, 1e-3
 _SEXAGESIMAL = re.compile(r"[+-]?\d+-\d+-[\d.]+")
 _ROLE = re.compile("(xy|XY)?[zZ]?")
 _KINDS = {
-    "direction": Kind.DIRECTION,
-    "angle": Kind.ANGLE,
-    "azimuth": Kind.AZIMUTH,
-    "z-angle": Kind.ZENITH,
-    "distance": Kind.DISTANCE,
-    "s-distance": Kind.SLOPE_DISTANCE,
-    "dh": Kind.HEIGHT_DIFFERENCE,
+    "direction": MeasurementKind.DIRECTION,
+    "angle": MeasurementKind.ANGLE,
+    "azimuth": MeasurementKind.AZIMUTH,
+    "z-angle": MeasurementKind.ZENITH,
+    "distance": MeasurementKind.DISTANCE,
+    "s-distance": MeasurementKind.SLOPE_DISTANCE,
+    "dh": MeasurementKind.HEIGHT_DIFFERENCE,
 }
 _DEFAULTS = {
-    Kind.DIRECTION: "direction-stdev",
-    Kind.ANGLE: "angle-stdev",
-    Kind.AZIMUTH: "azimuth-stdev",
-    Kind.ZENITH: "zenith-angle-stdev",
+    MeasurementKind.DIRECTION: "direction-stdev",
+    MeasurementKind.ANGLE: "angle-stdev",
+    MeasurementKind.AZIMUTH: "azimuth-stdev",
+    MeasurementKind.ZENITH: "zenith-angle-stdev",
 }
 _SIGHT = ("from", "to", "val", "stdev", "from_dh", "to_dh", "extern")
 _ATTRIBUTES = {
-    Kind.ANGLE: ("from", "bs", "fs", "val", "stdev", "from_dh", "bs_dh", "fs_dh", "extern"),
-    Kind.HEIGHT_DIFFERENCE: ("from", "to", "val", "stdev", "dist", "extern"),
+    MeasurementKind.ANGLE: (
+        "from",
+        "bs",
+        "fs",
+        "val",
+        "stdev",
+        "from_dh",
+        "bs_dh",
+        "fs_dh",
+        "extern",
+    ),
+    MeasurementKind.HEIGHT_DIFFERENCE: ("from", "to", "val", "stdev", "dist", "extern"),
 }
 # These choose Gama's own algorithm and output, and mean nothing for the result.
 _IDLE = ("tol-abs", "algorithm", "cov-band", "language", "encoding", "angular", "angles")
@@ -124,10 +134,10 @@ class _Reader:
     """Gathers the points and the measurements of a file's sections."""
 
     def __init__(self, levelling: float) -> None:
-        self.points: dict[str, Point] = {}
+        self.points: dict[str, NetworkPoint] = {}
         self.measurements: list[Measurement] = []
         self._levelling = levelling * _MM  # the deviation of one kilometre
-        self._defaults: dict[Kind, float | None] = {}
+        self._defaults: dict[MeasurementKind, float | None] = {}
         self._distance: list[float] = []
         self._station: str | None = None
 
@@ -153,7 +163,7 @@ class _Reader:
     def _point(self, element: Element, *, observed: bool = False) -> None:
         element.allow(("id", "x", "y", "z", "fix", "adj"))
         name = element.get("id")
-        before = self.points.get(name, Point(name))
+        before = self.points.get(name, NetworkPoint(name))
         fix, adj = element.get("fix", ""), element.get("adj", "")
         for role in (fix, adj):
             if not _ROLE.fullmatch(role):
@@ -169,7 +179,7 @@ class _Reader:
             values.append(new if old is None else old)
         x, y, z = values
         datum = before.datum + "".join(filter(str.isupper, adj)).lower()
-        self.points[name] = Point(
+        self.points[name] = NetworkPoint(
             name, x, y, z, before.fixed + fix.lower(), datum, origin=element.origin
         )
 
@@ -206,10 +216,10 @@ class _Reader:
                 Measurement(
                     kind,
                     element.get("from", self._station),
-                    element.get("fs" if kind is Kind.ANGLE else "to"),
+                    element.get("fs" if kind is MeasurementKind.ANGLE else "to"),
                     value,
                     self._default(element, kind, value, unit) if std is None else std * unit,
-                    element.get("bs") if kind is Kind.ANGLE else None,
+                    element.get("bs") if kind is MeasurementKind.ANGLE else None,
                     group,
                     height if own_height is None else own_height,
                     _number(element, "to_dh") or 0.0,
@@ -218,7 +228,7 @@ class _Reader:
             )
 
     def _default(
-        self, element: Element, kind: Kind, value: float | None, unit: float
+        self, element: Element, kind: MeasurementKind, value: float | None, unit: float
     ) -> float | None:
         if kind in ANGLES:
             std = self._defaults[kind]
@@ -234,13 +244,13 @@ class _Reader:
 
     def _planned_length(self, element: Element) -> float | None:
         names = element.get("from", self._station), element.get("to")
-        ends = [self.points.get(name, Point(name)) for name in names]
+        ends = [self.points.get(name, NetworkPoint(name)) for name in names]
         if any(end.x is None for end in ends):
             return None
         return math.dist(*((end.x or 0.0, end.y or 0.0) for end in ends))
 
 
-def _value(element: Element, kind: Kind) -> tuple[float | None, float]:
+def _value(element: Element, kind: MeasurementKind) -> tuple[float | None, float]:
     """A value in SI, and the unit of its deviation."""
     if kind not in ANGLES:
         return _number(element, "val"), _MM

@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from calib.network.model import ANGLES, Kind, Measurement, Network, Point
+from calib.network.model import ANGLES, Measurement, MeasurementKind, Network, NetworkPoint
 from calib.observation import Origin
 from tests.support import ARCSEC
 
@@ -63,12 +63,22 @@ def survey(places, sights, *, seed=1, noise=1.0, lift=0.0, given=None, fixed="",
         backsight = names[2] if kind == "angle" else None
         origin = Origin("survey", line)
         measurements.append(
-            Measurement(Kind(kind), *names[:2], value, std, backsight, "", 0.0, lift, origin=origin)
+            Measurement(
+                MeasurementKind(kind),
+                *names[:2],
+                value,
+                std,
+                backsight,
+                "",
+                0.0,
+                lift,
+                origin=origin,
+            )
         )
     points = {
-        name: Point(name, *places[name], fixed="xyz")
+        name: NetworkPoint(name, *places[name], fixed="xyz")
         if name in fixed
-        else Point(name, *(each + scatter.gauss(0, rough) for each in places[name]))
+        else NetworkPoint(name, *(each + scatter.gauss(0, rough) for each in places[name]))
         for name in places
         if given is None or name in given or name in fixed
     }

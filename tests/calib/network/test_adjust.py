@@ -8,8 +8,16 @@ import pytest
 from calib.errors import InputError, LayoutError
 from calib.network import model
 from calib.network.api import adjust_network
-from calib.network.ellipses import Ellipses
-from calib.network.model import AXES, BEARINGS, COMPASS, Kind, Measurement, Network, Point
+from calib.network.model import (
+    AXES,
+    BEARINGS,
+    COMPASS,
+    Measurement,
+    MeasurementKind,
+    Network,
+    NetworkPoint,
+)
+from calib.network.report.ellipses import Ellipses
 from tests.calib.network.oracle import independent
 from tests.calib.network.survey import (
     MM,
@@ -159,7 +167,9 @@ def test_axes_and_the_sense_of_angles_are_honoured(axes, clockwise):
     def turned(east, north):
         return [float(np.dot(COMPASS[axis], (east, north))) for axis in axes]
 
-    points = {n: Point(n, *turned(p.x, p.y), p.z, p.fixed) for n, p in network.points.items()}
+    points = {
+        n: NetworkPoint(n, *turned(p.x, p.y), p.z, p.fixed) for n, p in network.points.items()
+    }
     measurements = [
         replace(each, value=-each.value) if each.kind in BEARINGS and not clockwise else each
         for each in network.measurements
@@ -329,7 +339,7 @@ def test_what_cannot_be_adjusted_is_refused_in_words(monkeypatch):
     monkeypatch.setattr(model, "MOST_POINTS", 6)
     refuses("too large")
     with pytest.raises(InputError, match="names one point twice"):
-        Measurement(Kind.DISTANCE, "A", "A", 1.0)
+        Measurement(MeasurementKind.DISTANCE, "A", "A", 1.0)
 
 
 def test_a_network_survives_being_stored():

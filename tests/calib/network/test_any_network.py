@@ -9,11 +9,11 @@ import pytest
 
 from calib.errors import InputError
 from calib.network.api import adjust_network, compare_networks, design_network
-from calib.network.model import COORDINATES, Kind
+from calib.network.model import COORDINATES, MeasurementKind
 from calib.units.notation import DisplayUnits
 from tests.calib.network.survey import PILLARS, rows, shifted, survey
 
-KINDS = [kind.value for kind in Kind if kind not in COORDINATES]
+KINDS = [kind.value for kind in MeasurementKind if kind not in COORDINATES]
 
 
 def any_results(seed):

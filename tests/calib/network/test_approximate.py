@@ -6,8 +6,8 @@ import pytest
 
 from calib.errors import LayoutError
 from calib.network.api import adjust_network
-from calib.network.approximate import approximated
-from calib.network.model import Point
+from calib.network.model import NetworkPoint
+from calib.network.prepare.approximate import approximated
 from tests.calib.network.survey import PILLARS, all_sights, by_id, grid, survey
 
 
@@ -77,6 +77,8 @@ def test_errors_do_not_grow_across_a_grid():
     places, sights, corners = grid(20)
     network = survey(places, sights, fixed=corners, given=())
     points = {name: network.points.get(name) for name in places}
-    network = replace(network, points={name: each or Point(name) for name, each in points.items()})
+    network = replace(
+        network, points={name: each or NetworkPoint(name) for name, each in points.items()}
+    )
     for name, point in approximated(network).points.items():
         assert (point.x, point.y) == pytest.approx(places[name][:2], abs=0.1)

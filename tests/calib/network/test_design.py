@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from calib.errors import InputError
-from calib.network.aims import noncentrality, taylor_karman
 from calib.network.api import compare_networks, design_network
-from calib.network.model import Kind, Measurement, Network
+from calib.network.design.aims import noncentrality, taylor_karman
+from calib.network.model import Measurement, MeasurementKind, Network
 from calib.result import Verdict
 from drivers.files.networks.reader import read_network
 from tests.calib.network.survey import (
@@ -80,7 +80,10 @@ def test_sets_are_added_until_the_limit_is_kept_and_no_further():
 
 def test_the_observation_to_add_is_the_best_of_all():
     given = plan()
-    spare = [Measurement(Kind.DISTANCE, *pair, std=MM) for pair in ("AC", "AD", "CD", "BD", "DE")]
+    spare = [
+        Measurement(MeasurementKind.DISTANCE, *pair, std=MM)
+        for pair in ("AC", "AD", "CD", "BD", "DE")
+    ]
     means = {
         str(each): design_network(replace(given, measurements=[*given.measurements, each]))[
             "mean_deviation"

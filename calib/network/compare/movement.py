@@ -1,0 +1,94 @@
+"""Displacements as a result shows them: estimates, a table and the map."""
+
+import numpy as np
+
+from calib.estimation.inference import normal_estimate
+from calib.estimation.leastsquares import Array
+from calib.network.compare.congruency import Displacements
+from calib.network.compare.epochs import Epochs
+from calib.network.report.chart import network_map
+from calib.network.report.ellipses import Ellipses, confidence_factor, root
+from calib.network.report.precision import add_ellipses
+from calib.network.report.table_builder import TableBuilder
+from calib.network.solve.layout import PLANE, Mask
+from calib.plot import Plot
+from calib.result import Estimate, Table
+from calib.units.notation import COUNT, MILLIMETRES, NUMBER
+
+_HEADLINED = 6
+
+
+def displacement_estimates(epochs: Epochs, found: Displacements, moved: Mask) -> list[Estimate]:
+    """How many points moved, and the displacements of those that moved furthest."""
+    axes = epochs.first.layout.axes
+    estimates = [Estimate("moved", "Points that moved", float(moved.sum()), None, COUNT)]
+    furthest = np.argsort(-np.linalg.norm(found.values, axis=1), kind="stable")
+    for point in furthest[moved[furthest]][:_HEADLINED]:
+        name = epochs.names[point]
+        estimates += [
+            normal_estimate(
+                f"d{letter}:{name}",
+                f"Δ{letter} of {name}",
+                found.values[point] @ axis,
+                np.sqrt(epochs.variance * max(axis @ found.cofactors[point] @ axis, 0.0)),
+                MILLIMETRES,
+                dof=epochs.dof,
+                meaning="second epoch less first",
+                signed=True,
+            )
+            for letter, axis in zip("xyz", axes, strict=True)
+            if epochs.comparable[point] @ np.abs(axis)
+        ]
+    return estimates
+
+
+def displacement_table(
+    epochs: Epochs, found: Displacements, stable: Mask, moved: Mask, along: float | None
+) -> Table:
+    """Each common point against its own ellipse."""
+    axes = epochs.first.layout.axes
+    covariances = epochs.variance * found.cofactors
+    # Against too few others, a stable point's displacement is open in some direction.
+    whole = ~stable | (found.dimensions == epochs.comparable.sum(axis=1))
+    has = (epochs.comparable @ np.abs(axes.T) > 0) & whole[:, None]
+    values = found.values @ axes.T
+    stds = root(np.einsum("ai,pij,aj->pa", axes, covariances, axes))
+    table = TableBuilder("points", "Displacements, second less first, with standard ellipses")
+    table.add("id", epochs.names, "Point")
+    for axis, name in enumerate("xyz"):
+        table.add(f"d{name}", values[:, axis], f"Δ{name}", MILLIMETRES, where=has[:, axis])
+    for axis, name in enumerate("xyz"):
+        table.add(f"s{name}", stds[:, axis], f"σ{name}", MILLIMETRES, where=has[:, axis])
+    ellipses, placed = Ellipses.of(covariances), has[:, PLANE].any(axis=1)
+    add_ellipses(table, ellipses, placed)
+    if along is not None:
+        parts = found.values[:, PLANE] @ [np.sin(along), np.cos(along)]
+        table.add("d_along", parts, "Δ along", MILLIMETRES, where=placed)
+        table.add("along", ellipses.along(along), "σ along", MILLIMETRES, where=placed)
+    tested = found.dimensions > 0
+    table.add("statistic", found.statistics(epochs), "F", NUMBER, where=tested)
+    table.add("limit", found.limits(epochs), "Limit", NUMBER, where=tested)
+    table.add("stable", stable, "Stable")
+    table.add("moved", moved, "Moved")
+    return table.build()
+
+
+def displacement_map(epochs: Epochs, found: Displacements, moved: Mask) -> list[Plot]:
+    """The first epoch, with the vectors and their ellipses."""
+    first = epochs.first
+
+    def spread(values: Array) -> Array:
+        whole = np.zeros((len(first.at), *values.shape[1:]))
+        whole[epochs.places(first)] = values
+        return whole
+
+    ellipses = Ellipses.of(spread(epochs.variance * found.cofactors))
+    return network_map(
+        first.layout,
+        first.at,
+        ellipses.scaled(confidence_factor(epochs.dof)),
+        "95 % ellipse",
+        vectors=spread(found.values),
+        flagged=spread(moved.astype(np.float64)) > 0,
+        flag="moved",
+    )

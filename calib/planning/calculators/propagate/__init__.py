@@ -1,0 +1,5 @@
+"""`calc propagate`: the uncertainty of any formula, or what a required one demands.
+
+calculator   the declaration, and `calib.propagate`, which does the same for a Python function
+expression   the evaluation of a typed formula
+"""

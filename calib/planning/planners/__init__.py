@@ -1,0 +1,1 @@
+"""One module for each `fieldcheck plan NAME`, named after it."""
