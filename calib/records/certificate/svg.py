@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from html import escape
-from itertools import groupby, pairwise
+from itertools import groupby
 
-from calib.plot import Axis, Plot, Trace
+from calib.plot import LAYERS, Plot, Scale, Trace, true_to_shape
 from calib.records.certificate.sheet import legible
 from calib.units.notation import DisplayUnits
 
@@ -19,36 +18,6 @@ _MOST_NAMES = 150  # more would hide what they name
 Point = tuple[float, float]
 
 
-@dataclass(frozen=True, slots=True)
-class _Scale:
-    """From values to places on the page."""
-
-    low: float
-    high: float
-    start: float
-    end: float
-
-    def __call__(self, value: float) -> float:
-        return self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
-
-    @property
-    def per_point(self) -> float:
-        return (self.high - self.low) / abs(self.end - self.start)
-
-    def widened(self, per_point: float) -> "_Scale":
-        half, middle = per_point * abs(self.end - self.start) / 2, (self.low + self.high) / 2
-        return replace(self, low=middle - half, high=middle + half)
-
-    def ticks(self, spacing: float, *, whole: bool = False) -> list[tuple[float, str]]:
-        """Round values, at least `spacing` points apart."""
-        least = max(self.per_point * spacing, 1.0 * whole)
-        power = 10.0 ** math.floor(math.log10(least))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-        decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-        counts = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        return [(count * step, f"{count * step:z.{decimals}f}") for count in counts]
-
-
 def _span(values: Sequence[float], margin: float) -> tuple[float, float]:
     finite = [value for value in values if math.isfinite(value)] or [0.0]
     low, high = min(finite), max(finite)
@@ -58,40 +27,21 @@ def _span(values: Sequence[float], margin: float) -> tuple[float, float]:
     )
 
 
-def _decimal(axis: Axis) -> Axis:
-    """Ticks are decimal, so sexagesimal angles become degrees."""
-    if axis.notation.symbol != "dms":
-        return axis
-    return replace(axis, notation=replace(axis.notation, symbol="deg"))
-
-
-def _in_units(trace: Trace, x: Axis, y: Axis) -> Trace:
-    across, up = x.notation.unit, y.notation.unit
-    return replace(
-        trace,
-        x=[across.from_si(value) for value in trace.x],
-        y=[up.from_si(value) for value in trace.y],
-        errors=[error / up.factor for error in trace.errors],
-    )
-
-
 def draw(plot: Plot, units: DisplayUnits, height: int = 190) -> str:
     """The plot without its title. A map takes the height that it needs."""
-    x, y = (_decimal(replace(axis, notation=units(axis.notation))) for axis in (plot.x, plot.y))
-    traces = [_in_units(trace, x, y) for trace in plot.traces if len(trace.x)]
+    traces = plot.traces_in(units)
     colours = _colours(traces)
     legend, top = _legend(traces, colours, is_map=plot.is_map)
     across, up = _scales(traces, top, height, is_map=plot.is_map)
-    height = round(up.start + _BOTTOM)
+    height = round(up.first + _BOTTOM)
     parts = [*_frame(across, up, traces, is_map=plot.is_map), *legend]
-    order = ("bars", "bound", "line", "points", "flagged")
     for trace, colour in sorted(
-        zip(traces, colours, strict=True), key=lambda t: order.index(t[0].style)
+        zip(traces, colours, strict=True), key=lambda t: LAYERS.index(t[0].style)
     ):
         parts += _marks(trace, colour, across, up, traces, is_map=plot.is_map)
     parts += _names([trace for trace in traces if trace.style != "bars"], across, up)
-    parts.append(_text((across.start + across.end) / 2, height - 4, x.notation.heading(x.label)))
-    turned = _text(-(up.start + up.end) / 2, 9, y.notation.heading(y.label))
+    parts.append(_text((across.first + across.last) / 2, height - 4, plot.x.heading(units)))
+    turned = _text(-(up.first + up.last) / 2, 9, plot.y.heading(units))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" '
         f'font-family="Libertinus Serif, Georgia, serif" font-size="{_TYPE}" fill="{_INK}">'
@@ -101,32 +51,18 @@ def draw(plot: Plot, units: DisplayUnits, height: int = 190) -> str:
 
 def _scales(
     traces: Sequence[Trace], top: float, height: float, *, is_map: bool
-) -> tuple[_Scale, _Scale]:
-    xs = [value for trace in traces for value in trace.x]
-    ys = [value for trace in traces for value in trace.y]
-    for trace in traces:
-        ys += [
-            y + side * e for y, e in zip(trace.y, trace.errors, strict=False) for side in (-1, 1)
-        ]
-        if trace.style == "bars":
-            ys.append(0.0)
-            xs += [x + side * _pitch(trace) / 2 for x in trace.x for side in (-1, 1)]
+) -> tuple[Scale, Scale]:
+    xs = [value for trace in traces for value in trace.reach_across()]
+    ys = [value for trace in traces for value in trace.reach_up()]
     wide, tall = _span(xs, 0.08 if is_map else 0.03), _span(ys, 0.08)
     if is_map:
         height = min(
             max(top + _BOTTOM + 420 * (tall[1] - tall[0]) / (wide[1] - wide[0]), height), 2 * height
         )
-    up = _Scale(*tall, height - _BOTTOM, top)
-    left = 26 + _LETTER * max((len(label) for _, label in up.ticks(20)), default=3)
-    across = _Scale(*wide, left, _WIDTH - _RIGHT)
-    if is_map:
-        common = max(across.per_point, up.per_point)
-        return across.widened(common), up.widened(common)
-    return across, up
-
-
-def _pitch(bars: Trace) -> float:
-    return min((b - a for a, b in pairwise(sorted(set(bars.x)))), default=1.0)
+    up = Scale(*tall, height - _BOTTOM, top)
+    left = 26 + _LETTER * max(map(len, up.ticks(20).values()), default=3)
+    across = Scale(*wide, left, _WIDTH - _RIGHT)
+    return true_to_shape(across, up) if is_map else (across, up)
 
 
 def _colours(traces: Sequence[Trace]) -> list[str]:
@@ -164,27 +100,27 @@ def _legend(
     return parts, y + 9 if parts else 5
 
 
-def _frame(across: _Scale, up: _Scale, traces: Sequence[Trace], *, is_map: bool) -> Iterator[str]:
+def _frame(across: Scale, up: Scale, traces: Sequence[Trace], *, is_map: bool) -> Iterator[str]:
     named = {
         x: name for t in traces if t.style == "bars" for x, name in zip(t.x, t.names, strict=False)
     }
     whole = not is_map and all(x % 1 == 0 for trace in traces for x in trace.x)
     every = math.ceil(_LETTER * sum(len(name) + 1 for name in named.values()) / _WIDTH) or 1
-    for value, label in list(named.items())[::every] or across.ticks(44, whole=whole):
+    for value, label in list(named.items())[::every] or across.ticks(44, whole=whole).items():
         if not named:
-            yield _line([(across(value), up.start), (across(value), up.end)], _RULE, 0.5)
-        yield _text(across(value), up.start + 11, label)
-    for value, label in up.ticks(44 if is_map else 20):
+            yield _line([(across(value), up.first), (across(value), up.last)], _RULE, 0.5)
+        yield _text(across(value), up.first + 11, label)
+    for value, label in up.ticks(44 if is_map else 20).items():
         colour = _RULE if value or is_map else _BOUND
-        yield _line([(across.start, up(value)), (across.end, up(value))], colour, 0.5)
-        yield _text(across.start - 4, up(value) + 3, label, "end")
+        yield _line([(across.first, up(value)), (across.last, up(value))], colour, 0.5)
+        yield _text(across.first - 4, up(value) + 3, label, "end")
     yield _line(
-        [(across.start, up.end), (across.start, up.start), (across.end, up.start)], _INK, 0.6
+        [(across.first, up.last), (across.first, up.first), (across.last, up.first)], _INK, 0.6
     )
 
 
 def _marks(
-    trace: Trace, colour: str, across: _Scale, up: _Scale, traces: Sequence[Trace], *, is_map: bool
+    trace: Trace, colour: str, across: Scale, up: Scale, traces: Sequence[Trace], *, is_map: bool
 ) -> Iterator[str]:
     points = [(across(x), up(y)) for x, y in zip(trace.x, trace.y, strict=True)]
     if trace.style in ("line", "bound"):
@@ -194,7 +130,7 @@ def _marks(
     elif trace.style == "bars":
         # Bars at the same places stand side by side.
         beside = [each for each in traces if each.style == "bars" and each.x == trace.x]
-        width = 0.7 * _pitch(trace) / across.per_point / len(beside)
+        width = 0.7 * trace.bar_pitch / across.per_place / len(beside)
         shift = width * (beside.index(trace) - (len(beside) - 1) / 2)
         points = [(x + shift, y) for x, y in points]
         for x, y in filter(_is_finite, points):
@@ -205,12 +141,12 @@ def _marks(
     ink = _INK if trace.style == "bars" else colour
     for (x, y), error in zip(points, trace.errors, strict=False):
         if _is_finite((x, y + error)):
-            ends = [y - error / up.per_point, y + error / up.per_point]
+            ends = [y - error / up.per_place, y + error / up.per_place]
             yield _line([(x, end) for end in ends], ink, 0.6)
             yield from (_line([(x - 2, end), (x + 2, end)], ink, 0.6) for end in ends)
 
 
-def _names(traces: Sequence[Trace], across: _Scale, up: _Scale) -> Iterator[str]:
+def _names(traces: Sequence[Trace], across: Scale, up: Scale) -> Iterator[str]:
     """The names of points, each beside its point unless another name has the place."""
     names = [each for t in traces for each in zip(t.x, t.y, t.names, strict=False) if each[2]]
     taken: list[tuple[float, float, float]] = []
@@ -218,7 +154,7 @@ def _names(traces: Sequence[Trace], across: _Scale, up: _Scale) -> Iterator[str]
         x, y, width = across(x), up(y), _LETTER * len(name)
         for left, base in ((x + 4, y - 3), (x - 4 - width, y - 3), (x + 4, y + 9)):
             clear = all(left > b or left + width < a or abs(base - c) > _TYPE for a, b, c in taken)
-            if clear and across.start < left < _WIDTH - width and math.isfinite(base):
+            if clear and across.first < left < _WIDTH - width and math.isfinite(base):
                 taken.append((left, left + width, base))
                 label = _text(left, base, name, "start")
                 yield f'<g stroke="#fff" stroke-width="2">{label}</g>{label}'

@@ -1,6 +1,5 @@
 """A grid of characters to draw on, for the plots and the sketch of a layout."""
 
-from dataclasses import dataclass
 from itertools import groupby
 
 from rich.cells import cell_len
@@ -13,35 +12,6 @@ CELL_ASPECT = 2.0  # a character is about twice as tall as it is wide
 
 _BRAILLE = 0x2800
 _DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
-
-
-@dataclass(frozen=True, slots=True)
-class Scale:
-    """Maps the values from `low` to `high` onto the cells from `first` to `last`."""
-
-    low: float
-    high: float
-    first: float
-    last: float
-
-    def __call__(self, value: float) -> float:
-        share = (value - self.low) / (self.high - self.low) if self.high > self.low else 0.5
-        return self.first + share * (self.last - self.first)
-
-    @property
-    def per_cell(self) -> float:
-        return (self.high - self.low) / max(abs(self.last - self.first), 1)
-
-    def widened(self, per_cell: float) -> "Scale":
-        """The same cells about the same middle, with this much in each."""
-        middle, half = (self.low + self.high) / 2, per_cell * abs(self.last - self.first) / 2
-        return Scale(middle - half, middle + half, self.first, self.last)
-
-
-def true_to_shape(x: Scale, y: Scale) -> tuple[Scale, Scale]:
-    """Widen one scale so that a circle is drawn round."""
-    per_column = max(x.per_cell, y.per_cell / CELL_ASPECT)
-    return x.widened(per_column), y.widened(per_column * CELL_ASPECT)
 
 
 class Canvas:

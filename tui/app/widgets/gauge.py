@@ -5,10 +5,11 @@ from dataclasses import replace
 from textual.content import Content
 from textual.widget import Widget
 
+from calib.plot import Scale
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.notation import DisplayUnits
 from tui.app.themes import QUIET, VERDICTS
-from tui.app.widgets.canvas import Canvas, Scale
+from tui.app.widgets.canvas import Canvas
 from tui.app.widgets.text import lines, text
 
 _WORST_FIRST = (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.PASS)

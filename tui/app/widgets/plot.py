@@ -9,15 +9,13 @@ from rich.cells import cell_len
 from textual.content import Content
 from textual.widget import Widget
 
-from calib.plot import Axis, Plot, Trace
-from calib.units.definitions import DMS
+from calib.plot import LAYERS, Axis, Plot, Scale, Trace, true_to_shape
 from calib.units.notation import COUNT, DisplayUnits, Notation
 from tui.app.themes import QUIET
-from tui.app.widgets.canvas import Canvas, Scale, true_to_shape
+from tui.app.widgets.canvas import CELL_ASPECT, Canvas
 
 _MARKERS = "●◇■△+○◆□"
 _COLOURS = ("$primary", "$accent", "$success", "$secondary")
-_LAYERS = ("bars", "bound", "line", "points", "flagged")
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 _SMALLEST = (20, 4)
 
@@ -40,28 +38,27 @@ class PlotView(Widget):
 
 def draw(plot: Plot, units: DisplayUnits, width: int, height: int) -> Content:
     """The plot with its axes and its legend."""
-    x_axis, y_axis = _decimal(plot.x, units), _decimal(plot.y, units)
-    traces = [_scaled(trace, x_axis, y_axis, units) for trace in plot.traces if len(trace.x)]
+    traces = plot.traces_in(units)
     if not traces or width < _SMALLEST[0] or height < _SMALLEST[1]:
         return Content()
     canvas = Canvas(width, height)
     looks = list(_looks(traces))
-    top = _legend(canvas, y_axis.heading(units), traces, looks)
+    top = _legend(canvas, plot.y.heading(units), traces, looks)
     bottom = height - (3 if height > 7 else 2)
     y = Scale(
-        *_extent([v for trace in traces for v in _heights(trace)], units(y_axis.notation)),
+        *_extent([v for trace in traces for v in trace.reach_up()], plot.y.shown(units)),
         bottom,
         top,
     )
     x = Scale(
-        *_extent([v for trace in traces for v in _widths(trace)], units(x_axis.notation)),
+        *_extent([v for trace in traces for v in trace.reach_across()], plot.x.shown(units)),
         _margin(y) + 2,
         width - 2,
     )
     if plot.is_map:
-        x, y = true_to_shape(replace(x, first=_margin(y) + 4), y)
-    _axes(canvas, x, y, x_axis, y_axis, units)
-    layered = sorted(zip(traces, looks, strict=True), key=lambda p: _LAYERS.index(p[0].style))
+        x, y = true_to_shape(replace(x, first=_margin(y) + 4), y, CELL_ASPECT)
+    _axes(canvas, x, y, plot.x, plot.y, units)
+    layered = sorted(zip(traces, looks, strict=True), key=lambda p: LAYERS.index(p[0].style))
     for trace, (marker, style) in layered:
         _trace(canvas, trace, x, y, marker, style)
     for trace in traces:
@@ -69,22 +66,6 @@ def draw(plot: Plot, units: DisplayUnits, width: int, height: int) -> Content:
             if name:
                 canvas.name((x(across), y(up)), name)
     return canvas.content()
-
-
-def _decimal(axis: Axis, units: DisplayUnits) -> Axis:
-    """An axis cannot be ticked in degrees, minutes and seconds."""
-    shown = units(axis.notation)
-    return (
-        Axis(axis.label, replace(shown, symbol="deg", decimals=shown.decimals + 4))
-        if shown.unit is DMS
-        else axis
-    )
-
-
-def _scaled(trace: Trace, x: Axis, y: Axis, units: DisplayUnits) -> Trace:
-    factor = units(y.notation).unit.factor
-    errors = [error / factor for error in trace.errors]
-    return replace(trace, x=x.scaled(trace.x, units), y=y.scaled(trace.y, units), errors=errors)
 
 
 def _looks(traces: Sequence[Trace]) -> Iterator[tuple[str, str]]:
@@ -121,54 +102,14 @@ def _legend(
     return row + 1
 
 
-def _heights(trace: Trace) -> Iterator[float]:
-    yield from trace.y
-    for value, error in zip(trace.y, trace.errors, strict=False):
-        yield from (value - error, value + error)
-    if trace.style == "bars":
-        yield 0.0
-
-
-def _widths(trace: Trace) -> Iterator[float]:
-    half = _bar_width(trace) / 2 if trace.style == "bars" else 0.0
-    yield from (min(trace.x) - half, max(trace.x) + half)
-
-
-def _bar_width(trace: Trace) -> float:
-    return min((b - a for a, b in pairwise(sorted(set(trace.x)))), default=1.0)
-
-
 def _extent(values: Sequence[float], notation: Notation) -> tuple[float, float]:
     """What lies far below the last digit is rounding noise, and is not blown up."""
     low, high, digit = min(values), max(values), 10.0**-notation.decimals
     return (low, high) if high - low > digit / 100 else (low - digit, high + digit)
 
 
-def ticks(scale: Scale, room: int) -> dict[float, str]:
-    """Round values, about `room` cells apart or more, with their labels."""
-    rough = scale.per_cell * room
-    power = 10.0 ** math.floor(math.log10(rough))
-    steps = [each * power for each in (10, 5, 2, 1, 0.5, 0.2)]
-    wanted = min(step for step in steps if step >= rough * 0.999)
-    for step in (step for step in steps if step <= wanted):
-        multiples = range(
-            math.ceil(scale.low / step - 1e-9), math.floor(scale.high / step + 1e-9) + 1
-        )
-        if len(multiples) > 1:  # one tick alone gives no scale
-            break
-    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-    return {index * step: f"{index * step:z.{decimals}f}" for index in multiples}
-
-
-def _whole(labels: dict[float, str], axis: Axis) -> dict[float, str]:
-    """What is counted has no halves."""
-    if axis.notation != COUNT:
-        return labels
-    return {value: str(round(value)) for value in labels if math.isclose(value, round(value))}
-
-
 def _margin(y: Scale) -> int:
-    return max(map(len, ticks(y, 2).values()), default=0)
+    return max(map(len, y.ticks(2).values()), default=0)
 
 
 def _axes(canvas: Canvas, x: Scale, y: Scale, across: Axis, up: Axis, units: DisplayUnits) -> None:
@@ -176,12 +117,12 @@ def _axes(canvas: Canvas, x: Scale, y: Scale, across: Axis, up: Axis, units: Dis
     left, floor = round(x.first) - 2, round(y.first) + 1
     for row in range(round(y.last), floor):
         canvas.write((left, row), "│", QUIET)
-    for value, label in _whole(ticks(y, 2), up).items():
+    for value, label in y.ticks(2, whole=up.notation == COUNT).items():
         canvas.write((left - len(label), y(value)), f"{label}┤", QUIET)
     canvas.write((left, floor), "└" + "─" * canvas.width, QUIET)
     # The labels stand in the axis itself, which saves a row.
-    longest = max(map(len, ticks(x, 8).values()), default=0)
-    for value, label in _whole(ticks(x, max(8, longest + 4)), across).items():
+    longest = max(map(len, x.ticks(8).values()), default=0)
+    for value, label in x.ticks(max(8, longest + 4), whole=across.notation == COUNT).items():
         start = min(round(x(value)) - len(label) // 2, canvas.width - len(label))
         canvas.write((start - 1, floor), f" {label} ", QUIET)
     canvas.write((canvas.width - cell_len(heading), floor + 1), heading, QUIET)
@@ -205,7 +146,7 @@ def _trace(canvas: Canvas, trace: Trace, x: Scale, y: Scale, marker: str, style:
 
 
 def _bars(canvas: Canvas, trace: Trace, x: Scale, y: Scale, style: str) -> None:
-    half, base = _bar_width(trace) / 2, round(y(0.0))
+    half, base = trace.bar_pitch / 2, round(y(0.0))
     for across, up in zip(trace.x, trace.y, strict=True):
         left = round(x(across - half))
         width = max(round(x(across + half)) - left - 1, 1)

@@ -6,9 +6,10 @@ from dataclasses import replace
 from textual.content import Content
 from textual.widget import Widget
 
+from calib.plot import Scale, true_to_shape
 from calib.procedure import Mark, Step
 from tui.app.themes import QUIET
-from tui.app.widgets.canvas import Canvas, Point, Scale, true_to_shape
+from tui.app.widgets.canvas import CELL_ASPECT, Canvas, Point
 
 INSTRUMENT, TARGET = "▲", "◎"
 _INSTRUMENT_STYLE, _TARGET_STYLE = "bold $accent", "bold $primary"
@@ -47,9 +48,9 @@ def draw(steps: Sequence[Step], now: Step, width: int, height: int) -> Content:
     for upwards in views:
         values = [upwards(mark) for mark in targets + stations]
         if max(values) - min(values) > _FLAT * (x.high - x.low):
-            true, y = true_to_shape(x, Scale(min(values), max(values), height - 1, 0))
+            true, y = true_to_shape(x, Scale(min(values), max(values), height - 1, 0), CELL_ASPECT)
             # In a few rows the names need more width than the true shape would give them.
-            x = x.widened(max(x.per_cell, true.per_cell / (2 if height < _FEW_ROWS else 1)))
+            x = x.widened(max(x.per_place, true.per_place / (2 if height < _FEW_ROWS else 1)))
             _map(canvas, {mark: (x(mark.x), y(upwards(mark))) for mark in targets + stations}, now)
             break
     else:
