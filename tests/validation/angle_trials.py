@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 
-from calib.angle.iso5_plan import Iso5Options
-from calib.angle.iso5_plan import plan as iso5_plan
+from calib.angle.checks.iso17123_5.check import Iso5Options
+from calib.angle.checks.iso17123_5.check import plan as iso5_plan
 from tests.support import ARCSEC
 from tests.validation.harness import Trial
 

@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 from calib.angle.applying import FACE_CORRECTIONS
+from calib.angle.checks.sets.single_angles import adjust_angles, misclosure
+from calib.angle.checks.sets.tables import (
+    angle_table,
+    direction_estimates,
+    means_table,
+    setup_table,
+)
 from calib.angle.face_errors import FACE_ERRORS, FaceErrors, face_errors
+from calib.angle.layout import ANGLES, STATION, round_the_horizon, two_face_set
 from calib.angle.residuals import Part, Residuals, not_used, outlier_advice, outliers_in
 from calib.angle.rounds import with_angles
-from calib.angle.sets_plan import SetsOptions, plan
-from calib.angle.sets_tables import angle_table, direction_estimates, means_table, setup_table
-from calib.angle.single_angles import adjust_angles, misclosure
 from calib.angle.stations import MOST_SIDE_SHOTS, ReducedStation, least_deviation, reduce_stations
 from calib.calibration import Calibration
 from calib.declaration import Check
@@ -18,8 +24,10 @@ from calib.errors import InputError, suggest
 from calib.estimation import inference
 from calib.estimation.leastsquares import Adjustment
 from calib.observation import Observation, require_columns
-from calib.options import unused
+from calib.options import ANGLE, DROP_OUTLIERS, Choice, Count, Flag, Many, Text, option, unused
+from calib.phrase import listing
 from calib.plot import Axis, Plot, Trace
+from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.notation import COUNT, MILLIMETRES, SECONDS
 
@@ -35,6 +43,70 @@ _NOTHING_REDUNDANT = (
     "No direction is redundant, so there is no uncertainty to give for them, and a mispointing "
     "would not show. Observe another set."
 )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetsOptions:
+    """The options of `sets`."""
+
+    targets: tuple[str, ...] = option(
+        Many(Text()), "The targets' names, clockwise.", "1,2,3,4", planning=True
+    )
+    sets: int = option(Count(most=50), "Sets in two faces.", "3", planning=True)
+    method: str = option(
+        Choice(("directions", "horizon", "schreiber")),
+        "All targets in each set; each angle between neighbours alone; or every pair alone.",
+        "directions",
+        planning=True,
+    )
+    distances: bool = option(Flag(), "Measure the distance at every pointing too.", planning=True)
+    angles: bool = option(
+        Flag(), "Each row of the table is one angle, clockwise from target 'from' to target 'to'."
+    )
+    station: str | None = option(Text(), "Evaluate this station alone; in a live run, its name.")
+    tolerance: float | None = option(
+        ANGLE, "Largest deviation allowed for one direction of one set, such as 2arcsec."
+    )
+    axis_tolerance: float | None = option(ANGLE, "Largest axis or index error allowed.")
+    drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
+
+
+def plan(options: SetsOptions) -> Plan:
+    """Complete sets, or one set of two targets for each angle."""
+    names = options.targets
+    if len(set(names)) != len(names) or len(names) < 2 or not all(names):
+        raise InputError(
+            "a station needs two or more targets, each with a name of its own.",
+            mend="List them clockwise, as in A,B,C.",
+            place="--targets",
+        )
+    if options.angles:
+        raise InputError(
+            "a live run records directions, not a table of angles.",
+            mend="Use --method horizon or --method schreiber.",
+            place="--angles",
+        )
+    marks = round_the_horizon(names, 150.0)
+    groups: list[tuple[Mark, ...]] = [tuple(marks)]
+    if options.method == "horizon":
+        groups = list(zip(marks, [*marks[1:], marks[0]], strict=True))
+    elif options.method == "schreiber":
+        groups = list(combinations(marks, 2))
+    rounds = groups * options.sets
+    steps: list[Step] = []
+    for number, group in enumerate(rounds, 1):
+        steps += two_face_set(
+            Mark(options.station or STATION.name, 0.0, z=0.0),
+            group,
+            Observation(set=str(number)),
+            heading=f"Set {number} of {len(rounds)}",
+            measure=ANGLES | {Measurand.DISTANCE} if options.distances else ANGLES,
+        )
+    return Plan(
+        f"Level the instrument firmly in the shade, with {listing(names)} in view. On an optical "
+        f"theodolite, move the circle on by {180 / options.sets:.3g}° before each repetition.",
+        steps,
+    )
 
 
 def evaluate(observations: Sequence[Observation], options: SetsOptions) -> Result:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.angle.iso5_model import PointSet, Triangle
+from calib.angle.checks.iso17123_5.model import PointSet, Triangle
 from calib.angle.residuals import Part
 from calib.estimation.leastsquares import Equation, adjust, matrix_of
 from calib.estimation.snooping import Fit, fit

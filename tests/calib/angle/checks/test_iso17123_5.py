@@ -6,7 +6,7 @@ import pytest
 
 import calib
 from calib import InputError, Observation
-from calib.angle.iso5_plan import Iso5Options, plan
+from calib.angle.checks.iso17123_5.check import Iso5Options, plan
 from drivers import read
 from tests.support import ARCSEC, FIXTURES, assert_recovers, observe_live
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_low
 
+from calib.angle.repeats import FEWEST, fit_series
 from calib.angle.residuals import not_used
 from calib.angle.rounds import face_of
-from calib.angle.series import FEWEST, fit_series
 from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError, suggest

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import pvariance
 
+from scipy import special
+
 from calib.angle.layout import STATION
-from calib.angle.plummet_error import error_is_zero, error_length
 from calib.angle.residuals import Part, Residuals
 from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
+from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.estimation.leastsquares import Adjustment, Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
+from calib.estimation.scatter import last_where
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation, require_columns
 from calib.options import DROP_OUTLIERS, LENGTH, Count, option
@@ -24,6 +27,7 @@ from calib.units.definitions import DEGREE, wrap
 from calib.units.notation import METRES, MILLIMETRES, SECONDS, Cell
 
 _USUAL_HEIGHT = 1.5
+_FAR = 100  # so many deviations from zero, a length is normally distributed
 _SAME_POSITION = 10 * DEGREE
 
 
@@ -164,6 +168,39 @@ def _adjusted(
             "no set has readings in two positions of the plummet.",
             mend="Give the readings of one turn the same 'set', or take that column out.",
         ) from None
+
+
+def error_is_zero(solved: Adjustment) -> Hypothesis:
+    """The F-test of both parts at once."""
+    ratio = (solved["error_x"] ** 2 + solved["error_y"] ** 2) / solved.std({"error_x": 1}) ** 2 / 2
+    limit = f_quantile(CONFIDENCE, 2, solved.dof if solved.estimated else 1e6)
+    return Hypothesis(
+        "error_is_zero", "Plummet error is zero (F-test)", ratio, limit, ratio > limit
+    )
+
+
+def error_length(solved: Adjustment) -> Estimate:
+    """The lower limit is Rice's, and takes the risk that the upper one leaves unused near zero.
+
+    It is therefore above zero just where `error_is_zero` is rejected.
+    """
+    length, std = math.hypot(solved["error_x"], solved["error_y"]), solved.std({"error_x": 1})
+    dof = solved.dof if solved.estimated else None
+    margin = coverage_factor(dof) * std
+    # The deviation which, if it were known, would give the F-test's limit.
+    spread = std * math.sqrt(2 * error_is_zero(solved).limit / chi2_quantile(CONFIDENCE, 2))
+
+    def too_small(truth: float) -> bool:
+        bounds = (max(truth - coverage_factor(None) * spread, 0.0), length)
+        below, within = (
+            special.chndtr((b / spread) ** 2, 2, (truth / spread) ** 2) for b in bounds
+        )
+        return bool(within - below > CONFIDENCE)
+
+    low = length - margin if length > _FAR * std else last_where(too_small, 0.0, length)
+    meaning = "from the plumb point to the mark"
+    interval = (low, length + margin)
+    return Estimate("error", "Plummet error", length, std, MILLIMETRES, meaning, interval, dof)
 
 
 def _height(observations: Sequence[Observation], options: PlummetOptions) -> float | None:

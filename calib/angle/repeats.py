@@ -1,0 +1,42 @@
+"""A series of repeated readings: its mean and its blunders, and how directions are shown."""
+
+from collections.abc import Sequence
+
+from calib.estimation.leastsquares import Equation, adjust
+from calib.estimation.resolution import largest_flicker, rounding_std
+from calib.estimation.series_tests import Screen
+from calib.estimation.snooping import Fit, fit
+from calib.observation import Observation
+
+FEWEST = 3
+
+
+def fit_series(
+    observations: Sequence[Observation],
+    offsets: Sequence[float],
+    step: float,
+    screen: Screen | None,
+    *,
+    drop: bool,
+    among: int = 1,
+    name: str = "",
+) -> Fit:
+    """The mean, with the suspects of a screen if one is given, and else those of data snooping."""
+    within = f" of the {name} series" if name else ""
+    equations = [
+        Equation(offset, {"mean": 1.0}, origin=each.origin, label=f"reading {number}{within}")
+        for number, (each, offset) in enumerate(zip(observations, offsets, strict=True), 1)
+    ]
+    floor = rounding_std(step)
+    suspects = (
+        screen.beyond(offsets, step)
+        if screen
+        else fit(equations, floor=floor, among=among).suspects
+    )
+    # A flicker of the last digit is no blunder, however steady the other readings are.
+    suspects = {
+        i: each for i, each in suspects.items() if abs(each.blunder) > largest_flicker(step)
+    }
+    drop = drop and len(equations) - len(suspects) >= FEWEST
+    kept = [each for index, each in enumerate(equations) if not (drop and index in suspects)]
+    return Fit(equations, adjust(kept, floor=floor), suspects, drop)
