@@ -15,16 +15,16 @@ Access = Literal["read", "write", "create"]
 
 
 @dataclass(frozen=True, slots=True)
-class Format:
-    """A kind of file. Its version is the number of `migrations` that have been run on it."""
+class DatabaseFormat:
+    """A kind of SQLite file. Its version is the number of `migrations` that have been run on it."""
 
     noun: str
     application_id: int
     migrations: Sequence[Sequence[str]]
 
     @contextmanager
-    def explained(self, path: Path) -> Iterator[None]:
-        """Turn SQLite's errors into ours."""
+    def reporting_errors(self, path: Path) -> Iterator[None]:
+        """Turn SQLite's errors into a StorageError that says what to do."""
         try:
             yield
         except sqlite3.Error as error:
@@ -59,7 +59,7 @@ class Format:
             raise StorageError(f"there is no such {self.noun}.", mend="Check the name.", place=path)
         # Even a reader needs "rw": only that rolls back the journal that a killed writer leaves.
         uri = f"{path.resolve().as_uri()}?mode={'rwc' if access == 'create' else 'rw'}"
-        with self.explained(path):
+        with self.reporting_errors(path):
             db = sqlite3.connect(
                 uri, uri=True, timeout=10, isolation_level=None, check_same_thread=False
             )
@@ -77,7 +77,7 @@ class Format:
         return db
 
     def blank(self) -> sqlite3.Connection:
-        """An empty one in memory, to read in place of a file that has not been made yet."""
+        """An empty database in memory, to read in place of a file that has not been made yet."""
         db = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
         self._migrate(db, Path(), "create")
         db.execute("PRAGMA query_only = ON")

@@ -1,4 +1,4 @@
-"""Where things are kept when the user names no place."""
+"""Where files are kept when the user names no place, and writing one without losing another."""
 
 import os
 from itertools import count
@@ -23,7 +23,7 @@ def jobs_folder() -> Path:
 
 
 def made(folder: Path) -> Path:
-    """The folder, created if need be."""
+    """Create the folder if it does not exist, and return it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -36,7 +36,7 @@ def made(folder: Path) -> Path:
 
 
 def new_job_path(purpose: str) -> Path:
-    """An unused name that says when and what for."""
+    """An unused name in the jobs folder, which says when the job was made and what for."""
     stem = made(jobs_folder()) / f"{now():%Y-%m-%d-%H%M%S}-{purpose.replace(' ', '-')}"
     names = (Path(f"{stem}{f'-{number}' if number > 1 else ''}.job") for number in count(1))
     return next(name for name in names if not name.exists())

@@ -9,7 +9,7 @@ from drivers.source import Dataset, Source
 
 
 def read(source: Source) -> Dataset:
-    """The run asked for; else the latest run of the check in hand; else everything."""
+    """Read the run asked for; else the latest run of the check in hand; else every run."""
     with Job(source.name, "read") as job:
         runs = {entry.number: entry.record for entry in job.entries(RunRecord)}
         measured = [number for number in runs if job.latest(ObservationRecord, number)]

@@ -28,7 +28,7 @@ _FAULTS = (FieldcheckError, ValueError, TypeError, LookupError, AttributeError)
 
 
 @dataclass(slots=True)
-class Reread:
+class Rereading:
     """The observations as their raw data give them, and where the stored values differ."""
 
     observations: list[Observation] = field(default_factory=list)
@@ -37,9 +37,9 @@ class Reread:
     without_raw: set[int] = field(default_factory=set)
 
 
-def reread(stored: StoredResult) -> Reread:
+def reread(stored: StoredResult) -> Rereading:
     """Read each observation as the connection or the file that came before it says."""
-    done, kept = Reread(), {each.origin.line: each for each in stored.observations}
+    done, kept = Rereading(), {each.origin.line: each for each in stored.observations}
     labels = _plan_labels(stored)
     for context, entries in _stretches(stored):
         raws: Sequence[Observation | None]
@@ -108,7 +108,9 @@ def _missing_package(context: JobRecord) -> str | None:
     return None
 
 
-def _from_frame(context: JobRecord, entry: JobEntry[JobRecord], done: Reread) -> Observation | None:
+def _from_frame(
+    context: JobRecord, entry: JobEntry[JobRecord], done: Rereading
+) -> Observation | None:
     if entry.raw is None:
         return None
     try:
@@ -122,7 +124,7 @@ def _from_frame(context: JobRecord, entry: JobEntry[JobRecord], done: Reread) ->
         return None
 
 
-def _from_file(number: int, file: SourceRecord, count: int, done: Reread) -> list[Observation]:
+def _from_file(number: int, file: SourceRecord, count: int, done: Rereading) -> list[Observation]:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "stored"
         try:
@@ -144,7 +146,11 @@ def _cause(error: Exception) -> str:
 
 
 def _compared(
-    entry: JobEntry[JobRecord], kept: Observation, raw: Observation, names: set[str], done: Reread
+    entry: JobEntry[JobRecord],
+    kept: Observation,
+    raw: Observation,
+    names: set[str],
+    done: Rereading,
 ) -> Observation:
     """The stored observation with these of its fields as the raw data give them."""
     values = {name: getattr(raw, name) for name in sorted(names)}

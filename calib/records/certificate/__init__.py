@@ -1,1 +1,1 @@
-"""Certificates: `issue` numbers one, `content` words it as a `Sheet`, `pdf` and `html` set it."""
+"""Certificates. `content` words a stored result as a `Printout`, which `pdf` and `html` set."""

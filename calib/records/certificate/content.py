@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from calib.records.certificate import findings, method
 from calib.records.certificate.lab import Logo
-from calib.records.certificate.sheet import (
+from calib.records.certificate.printout import (
     Block,
     Facts,
     Figure,
+    Printout,
     Prose,
-    Section,
-    Sheet,
+    SectionTitle,
     Signatures,
 )
 from calib.records.certificate.svg import draw
@@ -22,47 +22,57 @@ from calib.units.notation import DisplayUnits
 
 _STAMP = "SIMULATED: these results come from a simulator, and calibrate no instrument"
 _UNSTATED = "not stated"
+_PROOF = (
+    "The hash at the foot of each page covers that job up to the issue of this document. "
+    "“fieldcheck verify JOB --head HASH” shows whether a copy of the job is the one that this "
+    "document was made from, and computes the result again. It does not show that the "
+    "measurements were made as described, or by whom: the signatures attest that."
+)
 
 
 @dataclass(frozen=True)
-class Issue:
+class IssuedCertificate:
     """A stored result, and the entries of its certificates up to the one in hand."""
 
     stored: StoredResult
     entries: Sequence[JobEntry[CertificateRecord]]
 
     @property
-    def said(self) -> CertificateRecord:
-        """The particulars."""
+    def particulars(self) -> CertificateRecord:
+        """What this issue prints beyond the result: the lab, the item, the customer and so on."""
         return self.entries[-1].record
 
     @property
     def revision(self) -> int:
-        return sum(each.record.number == self.said.number for each in self.entries)
+        """How many times a certificate of this number has been issued, this one included."""
+        return sum(each.record.number == self.particulars.number for each in self.entries)
 
     @property
     def number(self) -> str:
-        """As it is printed."""
-        return f"{self.said.number}{f' rev. {self.revision}' * (self.revision > 1)}"
+        """The certificate's number as it is printed, with its revision after the first."""
+        number = self.particulars.number
+        return f"{number} rev. {self.revision}" if self.revision > 1 else number
 
     @property
     def is_calibration(self) -> bool:
         """Whether it is neither a field check nor the report of a calculation."""
-        return not self.said.short and not self.stored.calculator
+        return not self.particulars.short and not self.stored.calculator
 
 
-def compose(issue: Issue, logo: Logo | None, paper: str, units: DisplayUnits) -> Sheet:
-    """The first page stands by itself and is signed; the rest is the evidence."""
-    said, stored, lab = issue.said, issue.stored, issue.said.lab
-    result, short = method.without_folders(stored), said.short
+def compose(
+    issued: IssuedCertificate, logo: Logo | None, paper: str, units: DisplayUnits
+) -> Printout:
+    """Word a certificate. Its first page stands by itself and is signed; the rest is evidence."""
+    said, stored, lab = issued.particulars, issued.stored, issued.particulars.lab
+    result, short = method.as_printed(stored, units), said.short
     first: list[Block] = [
-        Facts(_particulars(issue), columns=2),
+        Facts(_particulars(issued), columns=2),
         *findings.verdict(result, always=not stored.calculator),
         *findings.principal(result, units, short=short),
     ]
-    remarks = findings.remarks(result, advise=not issue.is_calibration)
+    remarks = findings.remarks(result, advise=not issued.is_calibration)
     if remarks := [*filter(None, [said.remark]), *remarks]:
-        first += [Section("Remarks"), Prose(remarks, bulleted=True)]
+        first += [SectionTitle("Remarks"), Prose(remarks, bulleted=True)]
     figures = [Figure(p.title, draw(p, units, 140 if short else 190)) for p in result.plots]
     signing: list[Block] = [
         Prose([lab.statement]),
@@ -74,43 +84,43 @@ def compose(issue: Issue, logo: Logo | None, paper: str, units: DisplayUnits) ->
         ),
     ]
     if short:
-        blocks = [*first, *figures[:1], Prose([_record(issue)]), *signing]
+        blocks = [*first, *figures[:1], Prose([_record(issued)]), *signing]
     else:
         if stored.calculator:  # a report opens with its conclusions and its map
             result, first, figures = replace(result, advice=()), first + figures[:1], figures[1:]
         blocks = [
             *first,
             *signing,
-            Section("Method", new_page=True),
+            SectionTitle("Method", new_page=True),
             *method.method(stored, units),
-            *_traceability(issue),
+            *_traceability(issued),
             *findings.details(result, units),
-            *[Section("Plots")] * bool(figures),
+            *[SectionTitle("Plots")] * bool(figures),
             *figures,
             *findings.tables(result, units),
             *method.observations(stored, units),
-            Section("Record"),
-            Prose([f"{_record(issue)} {_PROOF}"]),
+            SectionTitle("Record"),
+            Prose([f"{_record(issued)} {_PROOF}"]),
         ]
     title = "Report" if stored.calculator else "Field check" if short else lab.title
-    return Sheet(
+    return Printout(
         title=title,
         subtitle=result.title,
-        number=issue.number,
+        number=issued.number,
         issuer=lab.name or "",
         letterhead=[line for line in (lab.address, lab.accreditation) if line],
         logo=logo,
-        seal=issue.entries[-1].hash,
-        stamp=_STAMP * result.simulated,
+        seal=issued.entries[-1].hash,
+        stamp=_STAMP if result.simulated else "",
         paper=paper,
         one_page=short,
         blocks=blocks,
     )
 
 
-def _particulars(issue: Issue) -> list[tuple[str, str]]:
-    said, stored = issue.said, issue.stored
-    needed = _UNSTATED if issue.is_calibration else None  # a gap must show on a certificate
+def _particulars(issued: IssuedCertificate) -> list[tuple[str, str]]:
+    said, stored = issued.particulars, issued.stored
+    needed = _UNSTATED if issued.is_calibration else None  # a gap must show on a certificate
     pairs: list[tuple[str, str | None]] = [] if said.items else [("Item", needed)]
     for item in said.items:
         pairs += [
@@ -124,21 +134,21 @@ def _particulars(issue: Issue) -> list[tuple[str, str]]:
         ("Customer", said.customer or needed),
         ("Reference", "; ".join(map(str, said.references))),
         ("Measured", days or (None if stored.calculator else "date not recorded")),
-        ("Issued", issue.entries[-1].time[:10]),
+        ("Issued", issued.entries[-1].time[:10]),
         ("Place", said.place),
         ("Conditions", conditions or needed),
     ]
-    if len(issue.entries) > 1:
-        before = replace(issue, entries=issue.entries[:-1])
+    if len(issued.entries) > 1:
+        before = replace(issued, entries=issued.entries[:-1])
         pairs.append(("Replaces", f"{before.number} of {before.entries[-1].time[:10]}"))
     return [(label, text) for label, text in pairs if text]
 
 
-def _traceability(issue: Issue) -> Iterator[Block]:
-    references, statement = issue.said.references, issue.said.lab.traceability
-    if not (references or statement or issue.is_calibration):
+def _traceability(issued: IssuedCertificate) -> Iterator[Block]:
+    references, statement = issued.particulars.references, issued.particulars.lab.traceability
+    if not (references or statement or issued.is_calibration):
         return
-    yield Section("Reference and traceability")
+    yield SectionTitle("Reference and traceability")
     pairs = []
     for each in references:
         calibrated = each.calibrated and f"calibrated {each.calibrated}"
@@ -150,22 +160,14 @@ def _traceability(issue: Issue) -> Iterator[Block]:
     yield Facts(pairs)
 
 
-def _record(issue: Issue) -> str:
-    stored = issue.stored
+def _record(issued: IssuedCertificate) -> str:
+    stored = issued.stored
     aside = sum(each.set_aside is not None for each in stored.observations)
     # Not "computed from" them: a check may take one test out of a whole day's file.
-    held = f", with {len(stored.observations)} observations" * bool(stored.observations)
+    held = f", with {len(stored.observations)} observations" if stored.observations else ""
+    held += f", {aside} of them set aside" if aside else ""
     revised = f" (revision {stored.revision} of the method)" if stored.revision > 1 else ""
     return (
         f"Computed by fieldcheck {stored.release}{revised} on {stored.time:%Y-%m-%d}, and kept as "
-        f"entry {stored.entry.number} of the job {stored.job.path.name}{held}"
-        f"{f', {aside} of them set aside' * bool(aside)}."
+        f"entry {stored.entry.number} of the job {stored.job.path.name}{held}."
     )
-
-
-_PROOF = (
-    "The hash at the foot of each page covers that job up to the issue of this document. "
-    "“fieldcheck verify JOB --head HASH” shows whether a copy of the job is the one that this "
-    "document was made from, and computes the result again. It does not show that the "
-    "measurements were made as described, or by whom: the signatures attest that."
-)

@@ -6,7 +6,7 @@ from itertools import compress
 
 from calib.catalogue import calibration_of
 from calib.phrase import listing
-from calib.records.certificate.sheet import Banner, Block, Grid, Prose, Section
+from calib.records.certificate.printout import Banner, Block, Grid, Prose, SectionTitle
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.definitions import DMS
 from calib.units.notation import SECONDS, DisplayUnits
@@ -25,7 +25,7 @@ _SKEWED = "Where an interval is not symmetric, as for a standard deviation, no U
 
 
 def verdict(result: Result, *, always: bool) -> Iterator[Block]:
-    """The verdict with its decision rule."""
+    """The verdict with its decision rule; with `always`, even where nothing was judged."""
     judged = _judged(result)
     rules = dict.fromkeys(_SIMPLE if test.margin is None else _GUARDED for test in judged)
     if judged:
@@ -55,7 +55,7 @@ def principal(result: Result, units: DisplayUnits, *, short: bool) -> Iterator[B
     """The results for the first page: those of the instrument, and the tests that decide."""
     shown, judged = _principal(result), _judged(result)
     if shown:
-        yield Section("Results")
+        yield SectionTitle("Results")
         yield from _estimates(shown, units)
     if judged:
         yield _tests(judged[:_ON_FIRST_PAGE], units)
@@ -74,13 +74,13 @@ def remarks(result: Result, *, advise: bool) -> list[str]:
 
 
 def details(result: Result, units: DisplayUnits) -> Iterator[Block]:
-    """All that the first page left out."""
+    """The estimates, tests, outliers, notes and advice that the first page left out."""
     shown = _principal(result)
     if others := [each for each in result.estimates if each not in shown]:
-        yield Section("Further results")
+        yield SectionTitle("Further results")
         yield from _estimates(others, units)
     if result.tests:
-        yield from (Section("Tests"), _tests(result.tests, units))
+        yield from (SectionTitle("Tests"), _tests(result.tests, units))
     dof = [] if result.dof is None else [f"Degrees of freedom: {result.dof}."]
     lists = {
         "Outliers": list(map(str, result.outliers)),
@@ -89,7 +89,7 @@ def details(result: Result, units: DisplayUnits) -> Iterator[Block]:
     }
     for title, lines in lists.items():
         if lines:
-            yield from (Section(title), Prose(lines, bulleted=True))
+            yield from (SectionTitle(title), Prose(lines, bulleted=True))
 
 
 def tables(result: Result, units: DisplayUnits) -> Iterator[Block]:
@@ -97,7 +97,7 @@ def tables(result: Result, units: DisplayUnits) -> Iterator[Block]:
     for table in result.tables:
         if table.rows and table.headings:
             numeric = [at for at, each in enumerate(table.headings) if each.notation]
-            yield from (Section(table.title), Grid(*table.texts(units), numeric))
+            yield from (SectionTitle(table.title), Grid(*table.texts(units), numeric))
 
 
 def _estimates(estimates: Sequence[Estimate], units: DisplayUnits) -> Iterator[Block]:

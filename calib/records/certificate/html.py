@@ -1,4 +1,4 @@
-"""A `Sheet` as one HTML file that needs nothing else: no script, and no link."""
+"""A `Printout` as one HTML file that needs nothing else: no script, and no link."""
 
 import math
 from base64 import b64encode
@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 
-from calib.records.certificate.sheet import (
+from calib.records.certificate.printout import (
     Banner,
     Block,
     Facts,
     Figure,
     Grid,
+    Printout,
     Prose,
-    Section,
-    Sheet,
+    SectionTitle,
     Signatures,
     legible,
 )
@@ -47,7 +47,7 @@ def _table(grid: Grid) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case Section():
+        case SectionTitle():
             return _text("h2", block.title, "new-page" * block.new_page)
         case Facts():
             pairs = [_text("dt", a) + _text("dd", b) for a, b in block.pairs]
@@ -69,29 +69,29 @@ def _block(block: Block) -> str:
             return _group("div", places, "signatures")
 
 
-def to_html(sheet: Sheet) -> bytes:
+def to_html(printout: Printout) -> bytes:
     """The page, with its style, its logo and its plots inside it."""
-    name = f"{sheet.title} {sheet.number}"
-    style = (files(__package__) / "sheet.css").read_text(encoding="utf-8")
-    seal = f"Hash chain {sheet.seal}"
+    name = f"{printout.title} {printout.number}"
+    style = (files(__package__) / "printout.css").read_text(encoding="utf-8")
+    seal = f"Hash chain {printout.seal}"
     footer = _css_string(f"{name} · ") + _css_string(seal)
-    style += f"@page {{ size: {sheet.paper}; @bottom-left {{ content: {footer} }} }}"
-    if sheet.stamp:
-        stamp = f"content: {_css_string(sheet.stamp)}; color: #b3261e; font-weight: 700"
+    style += f"@page {{ size: {printout.paper}; @bottom-left {{ content: {footer} }} }}"
+    if printout.stamp:
+        stamp = f"content: {_css_string(printout.stamp)}; color: #b3261e; font-weight: 700"
         style += f"@page {{ @top-center {{ {stamp} }} }}"
-    lines = (_text("p", line) for line in sheet.letterhead)
-    header = [_group("div", [_text("strong", sheet.issuer), *lines])]
-    if sheet.logo:
-        media = sheet.logo.format.replace("svg", "svg+xml")
-        source = f"data:image/{media};base64,{b64encode(sheet.logo.data).decode()}"
+    lines = (_text("p", line) for line in printout.letterhead)
+    header = [_group("div", [_text("strong", printout.issuer), *lines])]
+    if printout.logo:
+        media = printout.logo.format.replace("svg", "svg+xml")
+        source = f"data:image/{media};base64,{b64encode(printout.logo.data).decode()}"
         header.append(f'<img alt="" src="{source}">')
-    titles = _group("div", [_text("h1", sheet.title), _text("p", sheet.subtitle)])
-    number = _group("div", [_text("small", "Number"), _text("p", sheet.number)], "number")
+    titles = _group("div", [_text("h1", printout.title), _text("p", printout.subtitle)])
+    number = _group("div", [_text("small", "Number"), _text("p", printout.number)], "number")
     body = [
-        _text("div", sheet.stamp, "stamp") if sheet.stamp else "",
+        _text("div", printout.stamp, "stamp") if printout.stamp else "",
         _group("header", header),
         _group("div", [titles, number], "title"),
-        *map(_block, sheet.blocks),
+        *map(_block, printout.blocks),
         _group("footer", [_text("p", f"End of document · {name}"), _text("p", seal)]),
     ]
     return "\n".join(
@@ -99,7 +99,7 @@ def to_html(sheet: Sheet) -> bytes:
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{escape(legible(name))}</title><style>{style}</style></head>",
-            '<body class="one-page">' if sheet.one_page else "<body>",
+            '<body class="one-page">' if printout.one_page else "<body>",
             *body,
             "</body></html>\n",
         ]

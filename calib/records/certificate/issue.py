@@ -8,11 +8,11 @@ from calib.catalogue import equipment_of
 from calib.errors import InputError
 from calib.options import Count, Flag, Many, Text, option
 from calib.phrase import listing
-from calib.records.certificate.content import Issue, compose
+from calib.records.certificate.content import IssuedCertificate, compose
 from calib.records.certificate.html import to_html
 from calib.records.certificate.lab import Lab, default_lab_path, load_lab, load_logo
 from calib.records.certificate.pdf import to_pdf
-from calib.records.certificate.sheet import Sheet
+from calib.records.certificate.printout import Printout
 from calib.records.folders import require_new, write_new
 from calib.records.job.chain import require_unbroken
 from calib.records.job.entries import CertificateRecord, CertifiedEquipment, Issuer
@@ -28,20 +28,29 @@ class CertificateOptions:
     """What a certificate says beyond what the job holds."""
 
     result: int | None = option(
-        Count(most=999_999_999), "The result's entry in the job, if not the latest.", advanced=True
+        Count(most=999_999_999),
+        "The entry of the result to print, if it is not the job's latest.",
+        advanced=True,
     )
-    short: bool = option(Flag(), "The one-page form, for a field check.")
+    short: bool = option(Flag(), "Print the one-page form, as suits a field check.")
     customer: str | None = option(Text(), "The customer's name and address.")
-    place: str | None = option(Text(), "Where it was measured.")
-    operator: str | None = option(Text(), "Who measured.")
+    place: str | None = option(Text(), "The place where the measurements were made.")
+    operator: str | None = option(Text(), "The name of the person who measured.")
     conditions: str | None = option(Text(), "The weather and the site, beyond what was recorded.")
     reference: tuple[str, ...] = option(
-        Many(Serial()), "The registered baseline, prism, staff or sensor that was used."
+        Many(Serial()),
+        "The serial number of a registered baseline, prism, staff or sensor that was used.",
     )
     remark: str | None = option(Text(), "The item's condition, or a deviation from the method.")
-    number: str | None = option(Serial(), "A number of the lab's own.", advanced=True)
+    number: str | None = option(
+        Serial(),
+        "The lab's own number for the certificate, in place of the usual one.",
+        advanced=True,
+    )
     lab: str | None = option(
-        Text(), "The lab's settings, if not lab.toml in your data folder.", advanced=True
+        Text(),
+        "The file of the lab's settings, if not lab.toml in your data folder.",
+        advanced=True,
     )
     register: str | None = option(
         Text(), "The register's file, if not the one in your data folder.", advanced=True
@@ -49,7 +58,7 @@ class CertificateOptions:
 
 
 @dataclass(frozen=True, slots=True)
-class Written:
+class WrittenCertificate:
     """A certificate that has been written. `head` is the hash that it prints."""
 
     number: str
@@ -65,7 +74,7 @@ def write_certificate(
     out: str | Path,
     options: CertificateOptions | None = None,
     units: DisplayUnits | None = None,
-) -> Written:
+) -> WrittenCertificate:
     """Write a new .pdf or .html file, and note the certificate in the job."""
     options, form = options or CertificateOptions(), Path(out).suffix.lower()
     if form not in (".pdf", ".html", ".htm"):
@@ -74,8 +83,8 @@ def write_certificate(
         )
     require_new(out)
     lab = load_lab(options.lab)
-    sheet, written = issue(job, options, lab, units or DisplayUnits())
-    data, warnings = to_pdf(sheet, lab.fonts) if form == ".pdf" else (to_html(sheet), [])
+    printout, written = issue(job, options, lab, units or DisplayUnits())
+    data, warnings = to_pdf(printout, lab.fonts) if form == ".pdf" else (to_html(printout), [])
     write_new(out, data)
     written.warnings.extend(warnings)
     return written
@@ -83,7 +92,7 @@ def write_certificate(
 
 def issue(
     job: Job, options: CertificateOptions, lab: Lab, units: DisplayUnits
-) -> tuple[Sheet, Written]:
+) -> tuple[Printout, WrittenCertificate]:
     """Word a certificate. The same particulars give the same one; others give a revision."""
     require_unbroken(job)
     stored, logo = stored_result(job, options.result), load_logo(lab)
@@ -103,9 +112,9 @@ def issue(
     ]
     if not earlier or earlier[-1].record != particulars:
         earlier.append(job.append(stored.entry.run, particulars))
-    issued = Issue(stored, earlier)
+    issued = IssuedCertificate(stored, earlier)
     warnings += _gaps(issued, lab) if issued.is_calibration else []
-    written = Written(
+    written = WrittenCertificate(
         number,
         issued.revision,
         earlier[-1].hash,
@@ -160,9 +169,9 @@ def _lapses(reference: Equipment, day: date) -> list[str]:
     return [f"the calibration of {reference} on {start} does not cover the measurements of {day}."]
 
 
-def _gaps(issued: Issue, lab: Lab) -> list[str]:
+def _gaps(issued: IssuedCertificate, lab: Lab) -> list[str]:
     """What ISO/IEC 17025 expects of a calibration report, and this one lacks."""
-    said, stored = issued.said, issued.stored
+    said, stored = issued.particulars, issued.stored
     weather = any(each.temperature is not None for each in stored.observations)
     traceable = lab.traceability or any(each.traceability for each in said.references)
     stated = {

@@ -13,19 +13,21 @@ _IMAGE_MARKS = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"<svg": "svg"}
 
 @dataclass(frozen=True, kw_only=True)
 class Lab:
-    """The keys of `lab.toml`."""
+    """The lab that issues certificates. Each field is a key of its settings file, `lab.toml`."""
 
     name: str | None = option(Text(), "The lab's name.")
-    address: str | None = option(Text(), "Its address, and how to reach it.")
-    accreditation: str | None = option(Text(), "A line under the address.")
-    logo: str | None = option(Text(), "A PNG, JPEG or SVG file.")
+    address: str | None = option(Text(), "The lab's address, and how to reach it.")
+    accreditation: str | None = option(
+        Text(), "The lab's accreditation, printed under its address."
+    )
+    logo: str | None = option(Text(), "The lab's logo, as a PNG, JPEG or SVG file.")
     prefix: str = option(Text(), "What certificate numbers begin with.", "FC")
     title: str = option(Text(), "The heading of a certificate.", "Calibration certificate")
     signatory: str | None = option(Text(), "Who authorises certificates: name and function.")
     traceability: str | None = option(Text(), "How the lab's measurements are traceable.")
     statement: str = option(
         Text(),
-        "What stands above the signatures.",
+        "The statement that is printed above the signatures.",
         "The results relate only to the item named, as it was on the date of measurement. This "
         "document may be reproduced only in full, unless the issuer approves otherwise.",
     )

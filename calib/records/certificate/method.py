@@ -12,7 +12,7 @@ from typing import Any
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import DistanceAccuracy, declared
-from calib.records.certificate.sheet import Block, Facts, Grid, Prose, Section
+from calib.records.certificate.printout import Block, Facts, Grid, Prose, SectionTitle
 from calib.records.job.entries import (
     ConnectionRecord,
     FailureRecord,
@@ -20,7 +20,7 @@ from calib.records.job.entries import (
     ObservationRecord,
     SourceRecord,
 )
-from calib.records.job.stored import StoredResult, is_file
+from calib.records.job.stored import StoredResult, holds_file
 from calib.result import Heading, Result, Table
 from calib.units.columns import COLUMN, OBSERVATION_COLUMNS, Column
 from calib.units.definitions import Dimension
@@ -44,41 +44,55 @@ def _file_name(path: str) -> str:
     return PureWindowsPath(path).name  # which takes either kind of slash
 
 
-def without_folders(stored: StoredResult) -> Result:
-    """The result, naming files without the folders of the computer that it was made on."""
-    result = stored.result
+def as_printed(stored: StoredResult, units: DisplayUnits) -> Result:
+    """The result with every text finished: in the reader's units, and naming no folder."""
+    result, write = stored.result, units.write
     paths = {str(stored.job.path), *(each.origin.file or "" for each in result.outliers)}
     paths |= {entry.record.file for entry in stored.before(SourceRecord)}
 
-    def shortened(texts: Sequence[str]) -> list[str]:
+    def without_folders(sentences: Sequence[str]) -> list[str]:
+        texts = list(map(write, sentences))
         for path in sorted(filter(None, paths), key=len, reverse=True):
             texts = [text.replace(path, _file_name(path)) for text in texts]
         # A job may have moved since its result named it.
         return [re.sub(r"^.*[/\\](?=[^/\\]*:\d+ was set aside)", "", text) for text in texts]
 
-    outliers = [
-        replace(each, origin=replace(each.origin, file=_file_name(each.origin.file or "")))
-        for each in result.outliers
-    ]
     return replace(
         result,
-        outliers=outliers,
-        notes=shortened(result.notes),
-        warnings=shortened(result.warnings),
+        title=write(result.title),
+        estimates=[
+            replace(each, label=write(each.label), meaning=write(each.meaning))
+            for each in result.estimates
+        ],
+        tests=[replace(each, label=write(each.label)) for each in result.tests],
+        outliers=[
+            replace(
+                each,
+                origin=replace(each.origin, file=_file_name(each.origin.file or "")),
+                description=write(each.description),
+            )
+            for each in result.outliers
+        ],
+        # Tables and plots write their own headings, cells and labels in the units.
+        tables=[replace(each, title=write(each.title)) for each in result.tables],
+        plots=[replace(each, title=write(each.title)) for each in result.plots],
+        advice=list(map(write, result.advice)),
+        warnings=without_folders(result.warnings),
+        notes=without_folders(result.notes),
     )
 
 
 def weather(stored: StoredResult) -> str:
-    """The range of each reading of the weather."""
+    """The recorded weather in words: the range of the temperature, pressure and humidity."""
     ranges = []
-    for name in ("temperature", "pressure", "humidity"):
+    for name, what in (("temperature", ""), ("pressure", ""), ("humidity", " humidity")):
         notation = COLUMN[name].notation
         values = [
             value for each in stored.observations if (value := getattr(each, name)) is not None
         ]
         if values and notation:
             ends = dict.fromkeys(notation.number(end) for end in (min(values), max(values)))
-            ranges.append(" to ".join(ends) + notation.suffix + " humidity" * (name == "humidity"))
+            ranges.append(" to ".join(ends) + notation.suffix + what)
     return ", ".join(ranges)
 
 
@@ -90,7 +104,8 @@ def method(stored: StoredResult, units: DisplayUnits) -> Iterator[Block]:
         summary = f" {registration.summary}"
         idle = {each.name for each in declared(declaration.options) if each.planning}
     sources = [entry.record for entry in stored.before(SourceRecord)]
-    pairs = [("Procedure", f"{stored.result.title} (fieldcheck’s {stored.result.check}).{summary}")]
+    title = units.write(stored.result.title)
+    pairs = [("Procedure", f"{title} (fieldcheck’s {stored.result.check}).{summary}")]
     pairs += [("Data", f"{_file_name(each.file)}, read as {each.format}") for each in sources]
     # A run's plan is part of its method; for a file, the plan's options meant nothing.
     planned = any(each.record.step is not None for each in stored.before(ObservationRecord)[:1])
@@ -102,7 +117,7 @@ def method(stored: StoredResult, units: DisplayUnits) -> Iterator[Block]:
     yield Facts(pairs)
     for number, settings in enumerate(dict.fromkeys(_connections(stored, units))):
         title = "Instrument and settings, as changed" if number else "Instrument and settings"
-        yield from (Section(title), Facts(settings, columns=2))
+        yield from (SectionTitle(title), Facts(settings, columns=2))
 
 
 def _connections(
@@ -138,7 +153,7 @@ def _label(name: str) -> str:
 
 def _value(stored: Any, units: DisplayUnits) -> str:
     """A stored option or setting, which is in SI, as a surveyor would write it."""
-    if is_file(stored):
+    if holds_file(stored):
         if isinstance(stored, dict):
             return _file_name(str(stored.get("name", "")))
         source = (stored[0].get("origin") or [""])[0]
@@ -177,7 +192,7 @@ def observations(stored: StoredResult, units: DisplayUnits) -> Iterator[Block]:
             | {column.name: _cell(each, column) for column in columns}
             for each, source in zip(every, lines, strict=True)
         ]
-        yield Section("Observations")
+        yield SectionTitle("Observations")
         if same:
             header, (cells,) = Table("", "", list(map(_heading, same)), rows[:1]).texts(units)
             constants = "; ".join(f"{a}: {b}" for a, b in zip(header, cells, strict=True))
@@ -186,7 +201,7 @@ def observations(stored: StoredResult, units: DisplayUnits) -> Iterator[Block]:
         aside = [at for at, each in enumerate(every) if each.set_aside is not None]
         yield Grid(*Table("", "", headings, rows).texts(units), numeric, aside)
     if events := list(_events(stored)):
-        yield from (Section("Notes and failed measurements"), Prose(events, bulleted=True))
+        yield from (SectionTitle("Notes and failed measurements"), Prose(events, bulleted=True))
 
 
 def _events(stored: StoredResult) -> Iterator[str]:

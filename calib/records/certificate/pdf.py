@@ -1,4 +1,4 @@
-"""A `Sheet` as PDF, set by typst. Its text reaches the template as data, never as source."""
+"""A `Printout` as PDF, set by typst. Its text reaches the template as data, never as source."""
 
 import json
 import tempfile
@@ -9,22 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.records.certificate.sheet import Block, Grid, Prose, Sheet, legible
+from calib.records.certificate.printout import Block, Grid, Printout, Prose, legible
 
 _MOST_ROWS = 3000  # thirty pages; typst holds them all in memory
 
 
-def to_pdf(sheet: Sheet, fonts: str | None = None) -> tuple[bytes, list[str]]:
+def to_pdf(printout: Printout, fonts: str | None = None) -> tuple[bytes, list[str]]:
     """The PDF, and warnings. It is PDF/A, for archives, unless a character has no font."""
     import typst
 
-    sheet, warnings = _abridged(sheet)
+    printout, warnings = _abridged(printout)
     try:
-        return typeset(sheet, fonts, pdf_standards=["a-2b"]), warnings
+        return typeset(printout, fonts, pdf_standards=["a-2b"]), warnings
     except typst.TypstError as error:
         strict = str(error).splitlines()[0]
     try:
-        pdf = typeset(sheet, fonts)
+        pdf = typeset(printout, fonts)
     except typst.TypstError as error:
         raise InputError(
             f"this certificate cannot be set as PDF ({error}).",
@@ -39,11 +39,11 @@ def to_pdf(sheet: Sheet, fonts: str | None = None) -> tuple[bytes, list[str]]:
     ]
 
 
-def _abridged(sheet: Sheet) -> tuple[Sheet, list[str]]:
-    """The sheet with its overlong tables cut, saying so in their place and in a warning."""
+def _abridged(printout: Printout) -> tuple[Printout, list[str]]:
+    """The printout with its overlong tables cut, saying so in their place and in a warning."""
     blocks: list[Block] = []
     cuts = []
-    for block in sheet.blocks:
+    for block in printout.blocks:
         if isinstance(block, Grid) and len(block.rows) > _MOST_ROWS:
             cuts.append(
                 f"A table of {len(block.rows)} rows is cut after {_MOST_ROWS} in the PDF. "
@@ -52,26 +52,26 @@ def _abridged(sheet: Sheet) -> tuple[Sheet, list[str]]:
             blocks += [Prose(cuts[-1:]), replace(block, rows=block.rows[:_MOST_ROWS])]
         else:
             blocks.append(block)
-    return replace(sheet, blocks=blocks), cuts
+    return replace(printout, blocks=blocks), cuts
 
 
-def typeset(sheet: Sheet, fonts: str | None = None, **settings: Any) -> Any:
-    """What `typst.compile` makes of a sheet with these settings."""
+def typeset(printout: Printout, fonts: str | None = None, **settings: Any) -> Any:
+    """What `typst.compile` makes of a printout with these settings."""
     import typst
 
-    data = _as_data(replace(sheet, logo=None))
-    data["logo"] = sheet.logo and f"logo.{sheet.logo.format}"
-    for block, described in zip(sheet.blocks, data["blocks"], strict=True):
+    data = _as_data(replace(printout, logo=None))
+    data["logo"] = printout.logo and f"logo.{printout.logo.format}"
+    for block, described in zip(printout.blocks, data["blocks"], strict=True):
         described["type"] = type(block).__name__
         described["long"] = isinstance(block, Grid) and block.is_long
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "sheet.json").write_text(json.dumps(data), encoding="ascii")
-        (folder / "sheet.typ").write_bytes((files(__package__) / "sheet.typ").read_bytes())
-        if sheet.logo:
-            (folder / data["logo"]).write_bytes(sheet.logo.data)
+        (folder / "printout.json").write_text(json.dumps(data), encoding="ascii")
+        (folder / "printout.typ").write_bytes((files(__package__) / "printout.typ").read_bytes())
+        if printout.logo:
+            (folder / data["logo"]).write_bytes(printout.logo.data)
         font_paths = [fonts] if fonts else []
-        return typst.compile(str(folder / "sheet.typ"), font_paths=font_paths, **settings)
+        return typst.compile(str(folder / "printout.typ"), font_paths=font_paths, **settings)
 
 
 def _as_data(part: Any) -> Any:

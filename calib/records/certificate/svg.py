@@ -6,7 +6,7 @@ from html import escape
 from itertools import groupby
 
 from calib.plot import LAYERS, Plot, Scale, Trace, true_to_shape
-from calib.records.certificate.sheet import legible
+from calib.records.certificate.printout import legible
 from calib.units.notation import DisplayUnits
 
 _WIDTH, _RIGHT, _BOTTOM, _TYPE = 480, 14, 30, 8.5  # points

@@ -15,7 +15,7 @@ from typing import Any, Generic, Self, TypeVar, cast, overload
 from calib.clock import now
 from calib.errors import InputError, StorageError
 from calib.observation import Observation, Origin
-from calib.records.database import Access, Format, transaction
+from calib.records.database import Access, DatabaseFormat, transaction
 from calib.records.job.entries import (
     RECORDS,
     ConnectionRecord,
@@ -46,7 +46,7 @@ _VERSION_1 = (
         for verb in ("UPDATE", "DELETE")
     ),
 )
-FORMAT = Format("job", int.from_bytes(b"FCjb"), [_VERSION_1])
+FORMAT = DatabaseFormat("job", int.from_bytes(b"FCjb"), [_VERSION_1])
 _PAGE = 2000
 _BEGINS = "SELECT 1 FROM entry WHERE number = ? AND run = number"
 
@@ -169,7 +169,7 @@ class Job:
         """Append entries, all or none. With no run given, the first of them begins one."""
         entries: list[JobEntry[JobRecord]] = []
         path = str(self.path)
-        with self._lock, FORMAT.explained(self.path), transaction(self._db):
+        with self._lock, FORMAT.reporting_errors(self.path), transaction(self._db):
             last = self._db.execute("SELECT number, hash FROM entry ORDER BY number DESC LIMIT 1")
             number, previous = last.fetchone() or (0, "")
             if run is not None and not self._db.execute(_BEGINS, (run,)).fetchone():
@@ -252,7 +252,7 @@ class Job:
         kind, path = getattr(kind, "kind", kind), str(self.path)
         wanted = {name: value for name, value in (("kind", kind), ("run", run)) if value}
         where = " AND ".join(f"{name} = :{name}" for name in wanted) or "1"
-        with self._lock, FORMAT.explained(self.path):
+        with self._lock, FORMAT.reporting_errors(self.path):
             rows = self._db.execute(f"SELECT * FROM entry WHERE {where} {rest}", wanted).fetchall()
         return [JobEntry(path, *row) for row in rows]
 

@@ -70,7 +70,7 @@ class StoredResult:
 
     @cached_property
     def observations(self) -> list[Observation]:
-        """Those that were evaluated, and those that had been set aside."""
+        """The observations that were evaluated, and those that had been set aside."""
         return observations_in(self.before(ObservationRecord), self.before(SetAsideRecord))
 
     @cached_property
@@ -111,15 +111,17 @@ class StoredResult:
 
     @property
     def fingerprint(self) -> str:
-        """The same for every evaluation of the same measurements, whatever job it is in."""
+        """A hash that every evaluation of the same measurements shares, whatever job it is in."""
         data: list[Any] = [replace(each, set_aside=None).to_json() for each in self.observations]
         if self.calculator:
-            data = [_content(value) for _, value in sorted(self.options.items()) if is_file(value)]
+            data = [
+                _content(value) for _, value in sorted(self.options.items()) if holds_file(value)
+            ]
         text = json.dumps([self.result.check, data or self.options], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
 
-def is_file(option: object) -> bool:
+def holds_file(option: object) -> bool:
     """Whether a stored option holds a document or the rows of a table."""
     first = option[0] if isinstance(option, list) and option else option
     return isinstance(first, dict)

@@ -1,4 +1,4 @@
-"""From a job into the register."""
+"""Filing the results of a job in the register, under the equipment that they are about."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -44,7 +44,7 @@ def file_run(register: Register, job: Job, run: int, *named: str) -> list[Subjec
 
 
 def _subject(register: Register, stored: StoredResult, serial: str) -> Subject:
-    """With its model, if the register or the instrument itself tells it, and its own estimates."""
+    """The subject of this serial number, with its model if that is known, and its estimates."""
     known, connected = register.find(serial), stored.connected
     said = connected.model if connected and connected.serial == serial else ""
     return Subject(serial, (known and known.model) or said, stored.by_instrument.get(serial))

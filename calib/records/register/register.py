@@ -12,11 +12,11 @@ from typing import Any, Self
 from calib.catalogue import equipment_of
 from calib.errors import InputError, StorageError
 from calib.phrase import listing
-from calib.records.database import Access, Format, transaction
+from calib.records.database import Access, DatabaseFormat, transaction
 from calib.records.folders import data_folder, made
 from calib.records.job.archive import freeze, thaw
 from calib.records.job.entries import Subject
-from calib.records.job.stored import StoredResult, is_file
+from calib.records.job.stored import StoredResult, holds_file
 from calib.records.register.equipment import Equipment
 from calib.result import Result
 
@@ -44,7 +44,7 @@ _VERSION_1 = (
         PRIMARY KEY (serial, check_name)) WITHOUT ROWID""",
     "CREATE TABLE certificate (number TEXT PRIMARY KEY, result TEXT NOT NULL) WITHOUT ROWID",
 )
-FORMAT = Format("register", int.from_bytes(b"FCrg"), [_VERSION_1])
+FORMAT = DatabaseFormat("register", int.from_bytes(b"FCrg"), [_VERSION_1])
 ID_LENGTH = 8
 
 
@@ -83,7 +83,7 @@ class Register:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
-        with FORMAT.explained(self.path):
+        with FORMAT.reporting_errors(self.path):
             try:
                 yield
             except (ValueError, TypeError, KeyError, AttributeError):
@@ -97,7 +97,7 @@ class Register:
         if self._db.in_transaction:
             yield
         else:
-            with FORMAT.explained(self.path), transaction(self._db):
+            with FORMAT.reporting_errors(self.path), transaction(self._db):
                 yield
 
     def _select(self, where: str, *values: str) -> list[Equipment]:
@@ -137,7 +137,7 @@ class Register:
         constants |= {each.settings.get("prism_constant") for each in stored.connections}
         body = {
             "result": freeze(replace(result, tables=(), plots=(), outliers=(), product=None)),
-            "options": {name: v for name, v in stored.options.items() if not is_file(v)},
+            "options": {name: v for name, v in stored.options.items() if not holds_file(v)},
             "parameters": subject.parameters,
             "prism_constants": sorted(each for each in constants if each is not None),
         }

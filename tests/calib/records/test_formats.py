@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from calib import StorageError
-from calib.records.database import Format
+from calib.records.database import DatabaseFormat
 from calib.records.register import register as registers
 from tests.records import BELTSVILLE, LIVE_PEG
 from tests.releases.freeze import RELEASES
@@ -120,6 +120,6 @@ def test_an_older_file_is_brought_up_to_date_with_its_data(tmp_path):
         ["CREATE TABLE t (a)", "INSERT INTO t VALUES (1)"],
         ["ALTER TABLE t ADD b DEFAULT 2"],
     )
-    Format("file", 7, [first]).connect(tmp_path / "f", "create").close()
-    with closing(Format("file", 7, [first, second]).connect(tmp_path / "f", "read")) as db:
+    DatabaseFormat("file", 7, [first]).connect(tmp_path / "f", "create").close()
+    with closing(DatabaseFormat("file", 7, [first, second]).connect(tmp_path / "f", "read")) as db:
         assert db.execute("SELECT * FROM t").fetchall() == [(1, 2)]

@@ -13,14 +13,16 @@ from tui.rendering import SIMULATED, printable
 
 
 @dataclass(frozen=True, kw_only=True)
-class Destination:
+class CertificateFile:
     """The file to write."""
 
-    out: str = option(Text(), "The new file: NAME.pdf or NAME.html.", required=True)
+    out: str = option(
+        Text(), "The new file to write, such as NAME.pdf or NAME.html.", required=True
+    )
 
 
-@declared_command(Destination, CertificateOptions, Output, arguments=["job"])
-def command(path: str, to: Destination, options: CertificateOptions, output: Output) -> None:
+@declared_command(CertificateFile, CertificateOptions, Output, arguments=["job"])
+def command(path: str, to: CertificateFile, options: CertificateOptions, output: Output) -> None:
     """Write the certificate of a result in a job."""
     with Job(path, "write") as job:
         written = write_certificate(job, to.out, options, output.units)
@@ -28,7 +30,7 @@ def command(path: str, to: Destination, options: CertificateOptions, output: Out
     if output.json:
         print_json({"file": to.out} | asdict(written))
         return
-    revision = f", revision {written.revision}" * (written.revision > 1)
+    revision = f", revision {written.revision}" if written.revision > 1 else ""
     click.echo(printable(f"Wrote {to.out}: number {written.number}{revision}."))
     click.echo(f"Hash chain: {written.head}")
     if written.simulated:

@@ -1,5 +1,5 @@
-// Sets the Sheet in sheet.json. It uses no package and only typst's own fonts, so it builds offline.
-#let sheet = json("sheet.json")
+// Sets the Printout in printout.json. It uses no package and only typst's own fonts, so it builds offline.
+#let printout = json("printout.json")
 #let ink = rgb("#22303c")
 #let accent = rgb("#1d4e79")
 #let quiet = rgb("#5b6873")
@@ -7,7 +7,7 @@
 #let alarm = rgb("#b3261e")
 #let tones = (pass: rgb("#1e6b45"), fail: alarm, inconclusive: rgb("#9a5b00"))
 
-#set document(title: sheet.title + " " + sheet.number, author: sheet.issuer)
+#set document(title: printout.title + " " + printout.number, author: printout.issuer)
 #set text(font: "Libertinus Serif", size: 10pt, fill: ink, ligatures: false, number-width: "tabular")
 #set par(leading: 0.5em, spacing: 0.7em)
 #set block(spacing: 0.9em)
@@ -17,43 +17,43 @@
 })
 
 #set page(
-  paper: if sheet.paper == "letter" { "us-letter" } else { sheet.paper },
+  paper: if printout.paper == "letter" { "us-letter" } else { printout.paper },
   margin: (x: 20mm, top: 20mm, bottom: 22mm),
   header: context {
     set text(size: 8.5pt, fill: quiet)
-    if sheet.stamp != "" {
+    if printout.stamp != "" {
       block(width: 100%, fill: alarm, inset: 4pt, below: 5pt, {
-        align(center, text(fill: white, weight: "bold", sheet.stamp))
+        align(center, text(fill: white, weight: "bold", printout.stamp))
       })
     }
-    if here().page() > 1 [#sheet.issuer #h(1fr) #sheet.subtitle]
+    if here().page() > 1 [#printout.issuer #h(1fr) #printout.subtitle]
   },
   footer: context {
     set text(size: 8.5pt, fill: quiet)
     let pages = counter(page).final().first()
     block(width: 100%, stroke: (top: 0.4pt + rule), inset: (top: 5pt))[
-      #sheet.title #sheet.number #h(1fr) Page #here().page() of #pages \
-      Hash chain #text(font: "DejaVu Sans Mono", size: 6.8pt, sheet.seal)
+      #printout.title #printout.number #h(1fr) Page #here().page() of #pages \
+      Hash chain #text(font: "DejaVu Sans Mono", size: 6.8pt, printout.seal)
       #h(1fr) #if here().page() == pages [End of document]
     ]
   },
-  background: if sheet.stamp != "" {
+  background: if printout.stamp != "" {
     rotate(-50deg, text(size: 96pt, weight: "bold", fill: rgb("#fbefee"), "SIMULATED"))
   },
 )
 
 #let letterhead = {
-  if sheet.issuer != "" or sheet.logo != none {
+  if printout.issuer != "" or printout.logo != none {
     grid(
       columns: (1fr, auto), column-gutter: 8mm, align: (left + horizon, right + horizon),
       {
-        text(size: 13pt, weight: "semibold", sheet.issuer)
-        for line in sheet.letterhead { linebreak(); text(size: 8.5pt, fill: quiet, line) }
+        text(size: 13pt, weight: "semibold", printout.issuer)
+        for line in printout.letterhead { linebreak(); text(size: 8.5pt, fill: quiet, line) }
       },
-      if sheet.logo != none {
+      if printout.logo != none {
         box(width: 50mm, height: 16mm, layout(_ => {
-          let size = measure(image(sheet.logo, height: 16mm))
-          image(sheet.logo, alt: sheet.issuer, width: calc.min(size.width, 50mm))
+          let size = measure(image(printout.logo, height: 16mm))
+          image(printout.logo, alt: printout.issuer, width: calc.min(size.width, 50mm))
         }))
       },
     )
@@ -61,8 +61,8 @@
   block(width: 100%, stroke: (top: 1.2pt + accent), inset: (top: 13pt), below: 1.5em, grid(
     columns: (1fr, auto), column-gutter: 8mm, row-gutter: 9pt,
     align: (left + bottom, right + bottom),
-    text(size: 22pt, fill: accent, sheet.title), text(size: 8.5pt, fill: quiet, "Number"),
-    text(size: 12pt, sheet.subtitle), text(size: 12pt, weight: "semibold", sheet.number),
+    text(size: 22pt, fill: accent, printout.title), text(size: 8.5pt, fill: quiet, "Number"),
+    text(size: 12pt, printout.subtitle), text(size: 12pt, weight: "semibold", printout.number),
   ))
 }
 
@@ -127,7 +127,7 @@
 ))
 
 #let render(it) = {
-  if it.type == "Section" {
+  if it.type == "SectionTitle" {
     if it.new_page { pagebreak(weak: true) }
     heading(it.title)
   } else if it.type == "Facts" { facts(it) }
@@ -149,19 +149,19 @@
 
 // The signed part stays on one page: what is too long is set wider, and then reduced to fit.
 // A certificate that would become too small to read runs on instead.
-#let split = sheet.blocks.position(it => it.at("new_page", default: false))
-#let split = if split == none { sheet.blocks.len() } else { split }
-#let signed = letterhead + sheet.blocks.slice(0, split).map(render).join()
+#let split = printout.blocks.position(it => it.at("new_page", default: false))
+#let split = if split == none { printout.blocks.len() } else { split }
+#let signed = letterhead + printout.blocks.slice(0, split).map(render).join()
 
 #layout(page => {
-  let least = if sheet.one_page { 20 } else { 76 }
+  let least = if printout.one_page { 20 } else { 76 }
   let fits(zoom) = measure(block(width: page.width / zoom, signed)).height * zoom <= page.height
   let zoom = range(100, least - 1, step: -4).map(percent => percent / 100).find(fits)
-  if zoom == none and sheet.one_page { zoom = least / 100 }
+  if zoom == none and printout.one_page { zoom = least / 100 }
   if zoom in (1, none) { signed } else {
     let wide = block(width: page.width / zoom, signed)
     place(scale(zoom * 100%, origin: top + left, reflow: true, wide))
     v(1pt) // or the page would count as empty, and what follows would be set over it
   }
 })
-#for each in sheet.blocks.slice(split) { render(each) }
+#for each in printout.blocks.slice(split) { render(each) }

@@ -16,7 +16,7 @@ def legible(text: str) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Section:
+class SectionTitle:
     """The heading of what follows."""
 
     title: str
@@ -41,7 +41,7 @@ class Prose:
 
 @dataclass(frozen=True, slots=True)
 class Banner:
-    """The verdict. `tone` is its name, and chooses the colour."""
+    """The verdict in a box. `tone` is the verdict's name, and chooses the colour."""
 
     tone: str
     headline: str
@@ -65,7 +65,7 @@ class Grid:
 
 @dataclass(frozen=True, slots=True)
 class Figure:
-    """A plot."""
+    """A plot, already drawn as SVG, with its caption."""
 
     title: str
     svg: str
@@ -78,11 +78,11 @@ class Signatures:
     places: Sequence[tuple[str, str]]
 
 
-Block = Section | Facts | Prose | Banner | Grid | Figure | Signatures
+Block = SectionTitle | Facts | Prose | Banner | Grid | Figure | Signatures
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Sheet:
+class Printout:
     """A whole document. Its number, its `seal` and any `stamp` stand on every page."""
 
     title: str

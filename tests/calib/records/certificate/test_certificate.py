@@ -5,13 +5,15 @@ from xml.etree import ElementTree
 
 import pytest
 
-from calib import InputError, Observation, Result, StorageError
+from calib import InputError, Observation, Origin, Result, StorageError
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.records.certificate.issue import CertificateOptions, write_certificate
 from calib.records.certificate.svg import draw
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import CertificateRecord, SetAsideRecord
+from calib.records.job.journal import Job
 from calib.records.register.equipment import Equipment
-from calib.result import Heading, Table
+from calib.result import Heading, Hypothesis, Outlier, Table
 from calib.units.notation import METRES, MILLIMETRES, DisplayUnits
 from tests.records import BELTSVILLE, estimate, pages, store, tamper
 from tests.support import FIXTURES
@@ -134,7 +136,7 @@ def test_the_stored_result_is_printed_with_the_observations_of_its_time(tmp_path
     with Job(tmp_path / "b.job") as job:
         run = job.begin("peg")
         entries = [job.store(run, Observation(reading=value)).origin.line for value in (1.1, 1.2)]
-        job.append(run, Kind.SET_ASIDE, {"entry": entries[0], "reason": "staff not plumb"})
+        job.append(run, SetAsideRecord(entries[0], "staff not plumb"))
         first = job.store_result(run, stored, {})
         job.store(run, Observation(reading=1.3))
         job.store_result(run, replace(stored, title="New"), {})
@@ -142,6 +144,36 @@ def test_the_stored_result_is_printed_with_the_observations_of_its_time(tmp_path
         assert "New" in Page(written(job, "c.html")[1]).texts
     assert {"Old", "+12.30 mm", "1.10000", "staff not plumb", "1.20000"} <= set(texts)
     assert "1.30000" not in texts
+
+
+def test_every_sentence_is_printed_in_the_readers_units(tmp_path):
+    def say(what):
+        return phrase("{what} at {length}", what=what, length=METRES.brief(30.48))
+
+    axis = Axis(say("axis"), METRES)
+    trace = Trace(say("trace"), "points", [0.0], [0.0], [say("point")])
+    result = Result(
+        check="made-up",
+        title=say("title"),
+        estimates=[replace(estimate("a", 1e-5, 1e-6), label=say("label"), meaning=say("meaning"))],
+        tests=[Hypothesis("t", say("test"), 1.0, 2.0, False)],
+        outliers=[Outlier(Origin("a.csv", 2), say("outlier"), 4.0, 3.0)],
+        tables=[Table("t", say("table"), [Heading("a", say("heading"))], [{"a": say("cell")}])],
+        plots=[Plot(say("plot"), axis, axis, [trace])],
+        advice=[say("advice")],
+        warnings=[say("warning")],
+        notes=[say("note")],
+    )
+    with Job(tmp_path / "b.job") as job:
+        store(job, result)
+        write_certificate(job, tmp_path / "b.html", units=DisplayUnits(length="ft"))
+    # The made-up calculator's one option quotes the whole result.
+    words = " ".join(each for each in Page(tmp_path / "b.html").texts if "Result(" not in each)
+    assert "30.48" not in words
+    assert set(re.findall(r"(\w+) at 100 ft", words)) == {
+        *("title", "label", "meaning", "test", "outlier", "table", "heading", "cell", "plot"),
+        *("axis", "trace", "point", "advice", "warning", "note"),
+    }
 
 
 def test_a_reprint_is_the_same_certificate_and_a_change_is_a_revision(job, written):
@@ -182,13 +214,13 @@ def test_an_altered_job_gets_no_certificate(job, written):
 def test_bad_settings_are_refused_before_anything_is_issued(job, written, write, settings, message):
     with pytest.raises(InputError, match=message):
         written(job, "a.pdf", lab=str(write("lab.toml", settings)))
-    assert not job.latest(Kind.CERTIFICATE)
+    assert not job.latest(CertificateRecord)
 
 
 def test_a_file_that_cannot_be_written_uses_up_no_revision(job, written):
     with pytest.raises(StorageError, match="no such folder"):
         written(job, "none/a.pdf")
-    assert not job.latest(Kind.CERTIFICATE)
+    assert not job.latest(CertificateRecord)
 
 
 def shapes(plot, tag):
