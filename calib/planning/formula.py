@@ -1,4 +1,4 @@
-"""A calculator from a pure function. Whatever is uncertain in its options is propagated."""
+"""A calculator made from a pure function, through which its options' uncertainties propagate."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,10 +14,12 @@ from calib.planning.uncertain import Uncertain
 from calib.result import Covariance, Estimate, Result
 from calib.units.notation import Notation
 
+_NOTHING_UNCERTAIN = "No input has an uncertainty. Add one after +-, as in 100m+-10mm."
+
 
 @dataclass(frozen=True, slots=True)
 class FormulaOutput:
-    """How one value of a formula is shown."""
+    """How one of the values that a formula gives is labelled and written."""
 
     label: str
     notation: Notation
@@ -25,6 +27,7 @@ class FormulaOutput:
     signed: bool = False
 
     def estimate(self, name: str, found: Propagation) -> Estimate:
+        """The value of that name, with its uncertainty if any input gives it one."""
         value, std = found.values[name], found.std(name)
         if not std:
             return Estimate(
@@ -42,36 +45,47 @@ class FormulaOutput:
         )
 
 
-def formula(
+def input_budget(
+    found: Propagation, output: str, stds: Values, label: Callable[[str], str] = str
+) -> Budget:
+    """What each uncertain input gives one output. `label` puts an input's name into words."""
+    return Budget(
+        [
+            Term(name, label(name), abs(sensitivity) * stds[name])
+            for name, sensitivity in found.sensitivities[output].items()
+        ]
+    )
+
+
+def formula_calculator(
+    *,
     name: str,
     title: str,
     options: type[Options],
-    function: Callable[[Options], Values],
+    formula: Callable[[Options], Values],
     outputs: Mapping[str, FormulaOutput],
     notes: Sequence[str] = (),
 ) -> Calculator[Options]:
-    """Declare a calculator. The budget is that of the function's first value."""
+    """Declare a calculator. Its result has the budget of the first value that `formula` gives."""
 
     def evaluate(given: Any) -> Result:
         fields = {each.name: getattr(given, each.name) for each in declared(options)}
         stds = {field: value.std for field, value in fields.items() if isinstance(value, Uncertain)}
         values = {field: float(fields[field]) for field in stds}
-        found = propagate_si(lambda varied: function(replace(given, **varied)), values, stds)
+        found = propagate_si(lambda varied: formula(replace(given, **varied)), values, stds)
         first = next(iter(found.values))
-        terms = [
-            Term(field, field.replace("_", " ").capitalize(), abs(factor) * stds[field])
-            for field, factor in found.sensitivities[first].items()
-        ]
-        hint = [] if stds else ["No input has an uncertainty. Add one after +-, as in 100m+-10mm."]
+        budget = input_budget(found, first, stds, _in_words)
         return Result(
             check=name,
             title=title,
             estimates=[outputs[each].estimate(each, found) for each in found.values],
-            tables=[short_table(Budget(terms), outputs[first].notation)]
-            if found.std(first)
-            else [],
+            tables=[short_table(budget, outputs[first].notation)] if budget.std else [],
             covariance=found.covariance if stds else Covariance(),
-            notes=[*notes, *hint],
+            notes=notes if stds else [*notes, _NOTHING_UNCERTAIN],
         )
 
     return Calculator(name=name, title=title, options=options, evaluate=evaluate)
+
+
+def _in_words(field: str) -> str:
+    return field.replace("_", " ").capitalize()

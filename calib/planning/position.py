@@ -13,9 +13,9 @@ Matrix = Sequence[Sequence[float]]
 
 def std_towards(covariance: Matrix, azimuth: float) -> float:
     """The standard deviation in a direction, clockwise from north."""
-    (east, both), (_, north) = covariance
-    s, c = math.sin(azimuth), math.cos(azimuth)
-    return math.sqrt(max(east * s * s + 2 * both * s * c + north * c * c, 0.0))
+    (east, cross), (_, north) = covariance
+    sin, cos = math.sin(azimuth), math.cos(azimuth)
+    return math.sqrt(max(east * sin * sin + 2 * cross * sin * cos + north * cos * cos, 0.0))
 
 
 def position_error(covariance: Matrix) -> float:
@@ -24,8 +24,9 @@ def position_error(covariance: Matrix) -> float:
 
 
 def _major_azimuth(covariance: Matrix) -> float:
-    (east, both), (_, north) = covariance
-    return math.atan2(2 * both, north - east) / 2 % math.pi
+    """The direction of the greatest deviation, from 0 up to π."""
+    (east, cross), (_, north) = covariance
+    return math.atan2(2 * cross, north - east) / 2 % math.pi
 
 
 def position_estimates(covariance: Matrix, azimuth: float) -> list[Estimate]:
@@ -52,12 +53,12 @@ def ellipse_plot(covariance: Matrix) -> Plot:
     major = _major_azimuth(covariance)
     a, b = (std_towards(covariance, major + turn) for turn in (0, math.pi / 2))
     turns = [math.tau * step / 72 for step in range(73)]
-    s, c = math.sin(major), math.cos(major)
+    sin, cos = math.sin(major), math.cos(major)
     ellipse = Trace(
         "standard ellipse",
         "line",
-        [a * math.cos(t) * s + b * math.sin(t) * c for t in turns],
-        [a * math.cos(t) * c - b * math.sin(t) * s for t in turns],
+        [a * math.cos(t) * sin + b * math.sin(t) * cos for t in turns],
+        [a * math.cos(t) * cos - b * math.sin(t) * sin for t in turns],
     )
     pedal = Trace(
         "σ by direction",

@@ -7,7 +7,7 @@ from typing import Any, Generic
 from calib.calibration import Trait
 from calib.catalogue import calibration_of
 from calib.declaration import Calculator
-from calib.options import Kind, Measure, Options, Text, declared, option, unused
+from calib.options import Kind, Measure, Option, Options, Text, declared, option, unused
 from calib.phrase import listing, phrase
 from calib.records.register.register import Record, Register
 from calib.result import Estimate, Result
@@ -15,12 +15,14 @@ from calib.units.definitions import Dimension
 
 LENGTH_STD = Measure(Dimension.LENGTH, least="0mm")
 ANGLE_STD = Measure(Dimension.ANGLE, least="0arcsec")
-ZENITH = Measure(Dimension.ANGLE, least="1deg", most="179deg")
 
 
 @dataclass(frozen=True)
 class PrecisionKind(Kind):
-    """A value that has a typical one to fall back on, and perhaps a `trait` that checks measure."""
+    """The kind of an option that states a precision, and is typed as its own `kind` is.
+
+    Left out, it is the latest measurement of its `trait`, if there is one, or else `typical`.
+    """
 
     kind: Kind
     typical: str
@@ -37,21 +39,28 @@ class PrecisionKind(Kind):
         return self.kind.dump(value)
 
 
-def precision(kind: Kind, help: str, typical: str, trait: Trait | None = None) -> Any:
-    """Declare a precision. The planner always receives a value for it."""
+def precision_option(
+    name: str, kind: Kind, help: str, typical: str, trait: Trait | None = None
+) -> Option:
+    """Declare a precision that several planners share. They always receive a value for it."""
     fallback = f"as measured for --instrument, else {typical}" if trait else typical
-    return option(PrecisionKind(kind, typical, trait), f"{help} Without it, {fallback}.")
+    return Option(name, PrecisionKind(kind, typical, trait), f"{help} Without it, {fallback}.")
+
+
+def precision(kind: Kind, help: str, typical: str, trait: Trait | None = None) -> Any:
+    """Declare a precision as a field of one planner's options."""
+    return precision_option("", kind, help, typical, trait).field()
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlannerOptions:
-    """What every planner takes."""
+    """The options by which any planner finds an instrument's measured precisions."""
 
     instrument: str | None = option(
-        Text(), "Serial number: take the precisions last measured for it, where none is typed."
+        Text(), "The serial number of an instrument whose measured precisions are to be used."
     )
     register: str | None = option(
-        Text(), "The register's file, if not the one in your data folder.", advanced=True
+        Text(), "The register's file, if it is not the one in your data folder.", advanced=True
     )
 
 
@@ -65,6 +74,7 @@ class FilledOptions(Generic[Options]):
     simulated: bool
 
     def remark_on(self, result: Result) -> Result:
+        """The result with the notes and the warnings about its precisions added."""
         return replace(
             result,
             notes=[*result.notes, *self.notes],
@@ -74,7 +84,10 @@ class FilledOptions(Generic[Options]):
 
 
 def fill(given: Any, idle: Collection[str] = ()) -> FilledOptions[Any]:
-    """Give each precision that was not typed its measured value, or else its typical one."""
+    """Give each precision that was not typed its measured value, or else its typical one.
+
+    `idle` names the options that play no part in the chosen method.
+    """
     records = _records(given)
     values, notes, assumed, used = {}, [], [], []
     for each in declared(given):
@@ -85,12 +98,12 @@ def fill(given: Any, idle: Collection[str] = ()) -> FilledOptions[Any]:
             continue
         if found := _latest(records, each.kind.trait):
             record, estimate = found
-            values[each.name] = each.kind.parse(f"{_size(estimate)!r} {estimate.unit}")
+            values[each.name] = each.kind.parse(f"{_as_precision(estimate)!r} {estimate.unit}")
             notes.append(
                 phrase(
                     "{flag} is {size}, from {check} of {day}.",
                     flag=each.flag,
-                    size=estimate.notation.amount(_size(estimate)),
+                    size=estimate.notation.amount(_as_precision(estimate)),
                     check=record.result.check,
                     day=record.day,
                 )
@@ -113,6 +126,7 @@ def fill(given: Any, idle: Collection[str] = ()) -> FilledOptions[Any]:
 
 
 def _records(options: PlannerOptions) -> Sequence[Record]:
+    """The history of the instrument that the options name, if they name one."""
     if not options.instrument:
         return []
     with Register(options.register, "read") as register:
@@ -129,24 +143,28 @@ def _latest(records: Sequence[Record], trait: Trait | None) -> tuple[Record, Est
     return None
 
 
-def _size(estimate: Estimate) -> float:
-    """A component that was too small to show counts at its upper bound, never as perfect."""
+def _as_precision(estimate: Estimate) -> float:
+    """The size of an estimate. One too small to show counts at its upper bound, not as perfect."""
     if not estimate.value and estimate.interval:
         return estimate.interval[1]
     return abs(estimate.value)
 
 
 def planner(
+    *,
     name: str,
     title: str,
     options: type[Options],
-    function: Callable[[Options], Result],
+    evaluate: Callable[[Options], Result],
     idle: Callable[[Options], Collection[str]] = lambda _: (),
 ) -> Calculator[Options]:
-    """Declare a planner: a pure function, which receives every precision filled in."""
+    """Declare a planner. `evaluate` is pure, and receives every precision filled in.
 
-    def evaluate(given: Options) -> Result:
+    `idle` gives the names of the options that play no part in the chosen method.
+    """
+
+    def with_precisions(given: Options) -> Result:
         filled = fill(given, idle(given))
-        return filled.remark_on(function(filled.options))
+        return filled.remark_on(evaluate(filled.options))
 
-    return Calculator(name=name, title=title, options=options, evaluate=evaluate)
+    return Calculator(name=name, title=title, options=options, evaluate=with_precisions)

@@ -1,6 +1,6 @@
 """What a planner makes of a budget: the predicted precision, and what a requirement takes."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from calib.declaration import Calculator
@@ -10,64 +10,70 @@ from calib.phrase import phrase
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.notation import COUNT, Notation
 
-PREDICTED = "a predicted standard deviation"
-
 
 def predicted(name: str, label: str, std: float, notation: Notation) -> Estimate:
     """A deviation that follows from stated precisions, and so has no uncertainty of its own."""
-    return Estimate(name, label, float(std), None, notation, PREDICTED)
+    return Estimate(name, label, float(std), None, notation, "a predicted standard deviation")
 
 
-def meets(std: float, required: float, notation: Notation) -> Hypothesis:
-    """Whether a predicted deviation is as small as required."""
+def requirement_test(std: float, required: float, notation: Notation) -> Hypothesis:
+    """The test of whether a predicted deviation is as small as required."""
     missed = bool(std > required * (1 + 1e-12))
     verdict = Verdict.FAIL if missed else Verdict.PASS
     label = "The required precision is reached"
     return Hypothesis("required", label, float(std), required, missed, notation, verdict)
 
 
+@dataclass(frozen=True, slots=True)
+class Repeats:
+    """How many times the work is to be done, and what those are called, such as "sets"."""
+
+    count: int
+    noun: str
+
+
 def prediction(
     planner: Calculator[Any],
     once: Budget,
+    repeats: Repeats,
     notation: Notation,
     *,
-    repeat: str,
-    repeats: int,
     required: float | None,
-    notes: Sequence[str],
+    note: str,
 ) -> Result:
-    """A planner's result, from the budget of doing the work once.
-
-    `repeat` is what the repetitions are called, such as "sets" or "runs".
-    """
-    budget = once.after(repeats)
-    estimates = [
-        predicted("total", "Total", budget.std, notation),
-        *(predicted(term.name, term.label, term.std, notation) for term in budget.terms),
-    ]
-    advice = []
-    if required and (needed := once.repeats_needed(required)):
-        label = f"{repeat.capitalize()} needed"
-        estimates.append(Estimate(f"{repeat}_needed", label, needed, None, COUNT))
-        aim = notation.brief(required)
-        advice.append(phrase("{label} for {aim}: {needed}.", label=label, aim=aim, needed=needed))
-    elif required:
-        advice.append(
-            phrase(
-                "No number of {repeat} reaches {aim}: what does not average down already gives "
-                "{lasting}. Reduce this first: {largest}.",
-                repeat=repeat,
-                aim=notation.brief(required),
-                lasting=notation.amount(once.lasting.std),
-                largest=once.lasting.ranked[0].label.lower(),
-            )
-        )
+    """The result of a planner whose work can be repeated, from the budget of doing it `once`."""
+    budget = once.after(repeats.count)
+    needed, advice = _to_reach(required, once, repeats.noun, notation) if required else ([], [])
     return Result(
         check=planner.name,
         title=planner.title,
-        estimates=estimates,
-        tests=[meets(budget.std, required, notation)] if required else [],
+        estimates=[
+            predicted("total", "Total", budget.std, notation),
+            *(predicted(term.name, term.label, term.std, notation) for term in budget.terms),
+            *needed,
+        ],
+        tests=[requirement_test(budget.std, required, notation)] if required else [],
         tables=[short_table(budget, notation)],
         advice=advice,
-        notes=notes,
+        notes=[note],
     )
+
+
+def _to_reach(
+    required: float, once: Budget, noun: str, notation: Notation
+) -> tuple[list[Estimate], list[str]]:
+    """The repeats that a requirement needs, and advice: their number, or what bars the way."""
+    aim = notation.brief(required)
+    if needed := once.repeats_needed(required):
+        label = f"{noun.capitalize()} needed"
+        advice = phrase("{label} for {aim}: {needed}.", label=label, aim=aim, needed=needed)
+        return [Estimate(f"{noun}_needed", label, needed, None, COUNT)], [advice]
+    advice = phrase(
+        "No number of {noun} reaches {aim}: what does not average down already gives {lasting}. "
+        "Reduce this first: {largest}.",
+        noun=noun,
+        aim=aim,
+        lasting=notation.amount(once.lasting.std),
+        largest=once.lasting.ranked[0].label.lower(),
+    )
+    return [], [advice]

@@ -3,25 +3,25 @@
 import math
 from dataclasses import dataclass
 
-from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.estimation.budget import Budget, Term
-from calib.options import LENGTH, Accuracy, Count, DistanceAccuracy, Flag, option
-from calib.planning.precisions import (
-    ANGLE_STD,
-    LENGTH_STD,
+from calib.options import LENGTH, Accuracy, Count, Flag, option
+from calib.planning.options import (
+    DISTANCE_STD,
+    INSTRUMENT_CENTERING,
+    REQUIRED,
+    TARGET_CENTERING,
     ZENITH,
-    PlannerOptions,
-    planner,
-    precision,
+    ZENITH_STD,
 )
-from calib.planning.prediction import prediction
-from calib.planning.uncertain import spread_of
+from calib.planning.precisions import PlannerOptions, planner, precision
+from calib.planning.prediction import Repeats, prediction
+from calib.planning.uncertain import uncertainty_kind
 from calib.result import Result
 from calib.units.definitions import Dimension
 from calib.units.notation import MILLIMETRES
 
-# For light, at 15 °C and 1013.25 hPa.
+# How the scale of a distance changes with the air, for light at 15 °C and 1013.25 hPa.
 _PER_KELVIN, _PER_HECTOPASCAL = 0.986e-6, 0.281e-6
 
 
@@ -30,44 +30,59 @@ class DistancePlanOptions(PlannerOptions):
     """The options of `plan distance`."""
 
     distance: float = option(LENGTH, "The slope distance.", required=True)
-    zenith: float = option(ZENITH, "Zenith angle of the sight.", "90deg")
-    setups: int = option(Count(), "Measurements, each from a fresh set-up of both ends.", "1")
-    required: float | None = option(LENGTH, "The standard deviation that it must reach.")
-    accuracy: Accuracy = precision(DistanceAccuracy(), "Of the EDM.", "2mm+2ppm", Trait.DISTANCE)
-    instrument_centering: float = precision(LENGTH_STD, "Of the instrument.", "0.75mm")
-    target_centering: float = precision(LENGTH_STD, "Of the prism.", "0.75mm", Trait.CENTERING)
-    zenith_std: float = precision(ANGLE_STD, "Of the zenith angle.", "3arcsec", Trait.ZENITH)
-    temperature_std: float = precision(
-        spread_of(Dimension.TEMPERATURE), "Of the mean temperature along the line.", "1K"
+    zenith: float = ZENITH.field(sight="the sight")
+    setups: int = option(
+        Count(), "The number of measurements, each from a fresh set-up of both ends.", "1"
     )
-    pressure_std: float = precision(spread_of(Dimension.PRESSURE), "Of the pressure.", "1hPa")
-    other_days: bool = option(Flag(), "The set-ups meet different air, so its errors average too.")
+    required: float | None = REQUIRED.field(what="the horizontal distance")
+    accuracy: Accuracy = DISTANCE_STD.field(what="a distance by the EDM")
+    instrument_centering: float = INSTRUMENT_CENTERING.field()
+    target_centering: float = TARGET_CENTERING.field(target="the prism")
+    zenith_std: float = ZENITH_STD.field(what="the zenith angle")
+    temperature_std: float = precision(
+        uncertainty_kind(Dimension.TEMPERATURE),
+        "The uncertainty of the mean temperature along the line.",
+        "1K",
+    )
+    pressure_std: float = precision(
+        uncertainty_kind(Dimension.PRESSURE), "The uncertainty of the air pressure.", "1hPa"
+    )
+    other_days: bool = option(
+        Flag(), "The set-ups meet different air, so that its errors average down too."
+    )
 
 
-def budget(options: DistancePlanOptions) -> Result:
-    """The EDM's own error is taken as the same at every set-up, as a zero or scale error is."""
+def evaluate(options: DistancePlanOptions) -> Result:
+    """Predict the deviation of the distance, and the set-ups that a requirement needs."""
+    return prediction(
+        PLANNER,
+        _budget_of_one_setup(options),
+        Repeats(options.setups, "setups"),
+        MILLIMETRES,
+        required=options.required,
+        note="The EDM's own error is taken not to average down.",
+    )
+
+
+def _budget_of_one_setup(options: DistancePlanOptions) -> Budget:
     level = options.distance * math.sin(options.zenith)
     rise = abs(options.distance * math.cos(options.zenith))
     air = math.hypot(_PER_KELVIN * options.temperature_std, _PER_HECTOPASCAL * options.pressure_std)
     centering = math.hypot(options.instrument_centering, options.target_centering)
-    terms = [
-        Term("edm", "EDM", options.accuracy.at(options.distance) * level / options.distance),
-        Term("centering", "Centering", centering, averages_down=True),
-        Term("atmosphere", "Atmosphere", air * level, options.other_days),
-        Term("slope", "Slope reduction", rise * options.zenith_std, averages_down=True),
-    ]
-    note = "The EDM's own error is taken not to average down."
-    return prediction(
-        PLANNER,
-        Budget(terms),
-        MILLIMETRES,
-        repeat="setups",
-        repeats=options.setups,
-        required=options.required,
-        notes=[note],
+    return Budget(
+        [
+            # The EDM's own error is the same at every set-up, as a zero or a scale error is.
+            Term("edm", "EDM", options.accuracy.at(options.distance) * level / options.distance),
+            Term("centering", "Centering", centering, averages_down=True),
+            Term("atmosphere", "Atmosphere", air * level, averages_down=options.other_days),
+            Term("slope", "Slope reduction", rise * options.zenith_std, averages_down=True),
+        ]
     )
 
 
 PLANNER: Calculator[DistancePlanOptions] = planner(
-    "distance", "Budget of a horizontal distance", DistancePlanOptions, budget
+    name="distance",
+    title="Budget of a horizontal distance",
+    options=DistancePlanOptions,
+    evaluate=evaluate,
 )

@@ -6,23 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.errors import InputError
 from calib.estimation.budget import Budget, Term
 from calib.estimation.budget_tables import short_table
 from calib.estimation.leastsquares import Array
-from calib.options import (
-    ANGLE,
-    LENGTH,
-    Accuracy,
-    Count,
-    DistanceAccuracy,
-    Many,
-    Measure,
-    Rows,
-    option,
-)
+from calib.options import ANGLE, LENGTH, Accuracy, Count, Many, Measure, Rows, option
+from calib.phrase import phrase
+from calib.planning.options import DIRECTION_STD, DISTANCE_STD
 from calib.planning.position import (
     Matrix,
     ellipse_plot,
@@ -30,21 +21,15 @@ from calib.planning.position import (
     position_estimates,
     std_towards,
 )
-from calib.planning.precisions import (
-    ANGLE_STD,
-    LENGTH_STD,
-    PlannerOptions,
-    planner,
-    precision,
-)
-from calib.planning.prediction import meets, predicted
+from calib.planning.precisions import ANGLE_STD, LENGTH_STD, PlannerOptions, planner, precision
+from calib.planning.prediction import predicted, requirement_test
 from calib.result import Heading, Result, Table
 from calib.units.columns import Column, Row
 from calib.units.definitions import Dimension
 from calib.units.notation import DIRECTION, METRES, MILLIMETRES, SECONDS, SIGHT_METRES, Cell
 
 _MOST_LEGS = 1000
-_COLUMNS = (
+_STATION_COLUMNS = (
     Column("station", aliases=("point", "name", "id")),
     Column("x", METRES, ("east", "easting", "e")),
     Column("y", METRES, ("north", "northing", "n")),
@@ -55,25 +40,87 @@ _COLUMNS = (
 class TraversePlanOptions(PlannerOptions):
     """The options of `plan traverse`."""
 
-    legs: int | None = option(Count(most=_MOST_LEGS), "A straight traverse: the number of legs.")
-    leg: float | None = option(LENGTH, "A straight traverse: the length of each leg.")
+    legs: int | None = option(Count(most=_MOST_LEGS), "The number of legs of a straight traverse.")
+    leg: float | None = option(LENGTH, "The length of each leg of a straight traverse.")
     stations: tuple[Row, ...] | None = option(
-        Rows(_COLUMNS), "Any traverse: a table of station, x (east) and y (north), in order."
+        Rows(_STATION_COLUMNS),
+        "A traverse of any shape, as a table of station, x (east) and y (north), in order.",
     )
     direction: float | None = option(
-        Measure(Dimension.ANGLE), "Also give σ in this azimuth, such as across a tunnel."
+        Measure(Dimension.ANGLE),
+        "Also give the end's deviation in this azimuth, such as across a tunnel.",
     )
-    required: float | None = option(LENGTH, "What σ in --direction, else the point error, must be.")
-    distance_std: Accuracy = precision(DistanceAccuracy(), "Of a leg.", "2mm+2ppm", Trait.DISTANCE)
-    angle_std: float = precision(ANGLE_STD, "Of an angle.", "3arcsec", Trait.DIRECTION)
-    start_std: float = option(LENGTH_STD, "Of each coordinate of the first station.", "0mm")
-    azimuth_std: float = option(ANGLE_STD, "Of the first leg's azimuth.", "0arcsec")
-    gyro: tuple[int, ...] = option(Many(Count(most=_MOST_LEGS)), "Legs with an observed azimuth.")
-    gyro_std: float = precision(ANGLE, "Of an observed azimuth.", "5arcsec")
+    required: float | None = option(
+        LENGTH, "The end's deviation in --direction, or else its point error, that must be reached."
+    )
+    distance_std: Accuracy = DISTANCE_STD.field(what="the length of one leg")
+    angle_std: float = DIRECTION_STD.field(what="the angle at one station")
+    start_std: float = option(
+        LENGTH_STD, "The standard deviation of each coordinate of the first station.", "0mm"
+    )
+    azimuth_std: float = option(
+        ANGLE_STD, "The standard deviation of the first leg's azimuth.", "0arcsec"
+    )
+    gyro: tuple[int, ...] = option(
+        Many(Count(most=_MOST_LEGS)), "The legs whose azimuth is observed, counted from 1."
+    )
+    gyro_std: float = precision(ANGLE, "The standard deviation of an observed azimuth.", "5arcsec")
+
+    def end_error(self, covariance: Array) -> float:
+        """The figure that the end is judged by: σ in `direction`, or else the point error."""
+        matrix: Matrix = covariance.tolist()
+        if self.direction is None:
+            return position_error(matrix)
+        return std_towards(matrix, self.direction)
 
 
-def _legs(options: TraversePlanOptions) -> tuple[list[str], Array]:
-    """The stations' names, and each leg as a vector."""
+def evaluate(options: TraversePlanOptions) -> Result:
+    """Propagate the errors of the start, the distances and the azimuths into the last station."""
+    names, legs = _stations_and_legs(options)
+    lengths = np.hypot(*legs.T)
+    stretch = legs * (np.array([options.distance_std.at(s) for s in lengths]) / lengths)[:, None]
+    swing = legs[:, ::-1] * [1, -1]  # what a clockwise turn of each leg does to the end
+    azimuths = _azimuth_covariance(options, len(legs))
+    parts = {
+        "start": options.start_std**2 * np.eye(2),
+        "distances": stretch.T @ stretch,
+        "azimuths": swing.T @ azimuths @ swing,
+    }
+    end = np.sum(list(parts.values()), axis=0)
+    error, required = options.end_error(end), options.required
+    terms = [Term(name, name.capitalize(), options.end_error(part)) for name, part in parts.items()]
+
+    # What the end's error becomes if one more azimuth is observed, on each leg in turn.
+    pulls, variances = azimuths @ swing, np.diag(azimuths) + options.gyro_std**2
+    with_gyro = [
+        options.end_error(end - np.outer(pull, pull) / variance)
+        for pull, variance in zip(pulls, variances, strict=True)
+    ]
+    chord = legs.sum(axis=0)
+    estimates = position_estimates(end.tolist(), math.atan2(*(chord if chord.any() else legs[-1])))
+    if options.direction is not None:
+        label = phrase("In azimuth {azimuth}", azimuth=DIRECTION.amount(options.direction))
+        estimates.insert(0, predicted("direction", label, error, MILLIMETRES))
+    return Result(
+        check=PLANNER.name,
+        title=PLANNER.title,
+        estimates=estimates,
+        tests=[requirement_test(error, required, MILLIMETRES)] if required else [],
+        tables=[
+            short_table(Budget(terms), MILLIMETRES),
+            _leg_table(names, lengths.tolist(), np.diag(azimuths).tolist(), with_gyro),
+        ],
+        plots=[ellipse_plot(end.tolist())],
+        advice=_gyro_advice(names, options.gyro_std, error, with_gyro),
+        notes=[
+            "Along and across are relative to the line from the first station to the last.",
+            "The legs' distance errors are taken as independent; a scale error adds in line.",
+        ],
+    )
+
+
+def _stations_and_legs(options: TraversePlanOptions) -> tuple[list[str], Array]:
+    """The stations' names, and each leg as a vector of east and north."""
     rows = options.stations
     if not rows and options.legs and options.leg:
         names = [str(number) for number in range(options.legs + 1)]
@@ -92,73 +139,42 @@ def _legs(options: TraversePlanOptions) -> tuple[list[str], Array]:
     return [row["station"] for row in rows], legs
 
 
-def _observed(azimuths: Array, leg: int, std: float) -> Array:
-    """The covariance of all azimuths after that of one leg is observed."""
-    column = azimuths[:, leg]
-    return azimuths - np.outer(column, column) / float(column[leg] + std**2)
-
-
 def _azimuth_covariance(options: TraversePlanOptions, count: int) -> Array:
-    """Each leg inherits the errors of every angle before it."""
+    """The covariance of the legs' azimuths, each of which inherits every angle before it."""
     angles_before = np.minimum.outer(np.arange(count), np.arange(count))
     covariance: Array = options.azimuth_std**2 + options.angle_std**2 * angles_before.astype(float)
     for leg in set(options.gyro):
         if leg > count:
             raise InputError(f"there is no leg {leg}.", mend=f"Use 1 to {count}.", place="--gyro")
-        covariance = _observed(covariance, leg - 1, options.gyro_std)
+        covariance = _after_observing(covariance, leg - 1, options.gyro_std)
     return covariance
 
 
-def budget(options: TraversePlanOptions) -> Result:
-    """Propagate start, distances and azimuths into the last station."""
-    names, legs = _legs(options)
-    lengths = np.hypot(*legs.T)
-    stretch = legs * (np.array([options.distance_std.at(s) for s in lengths]) / lengths)[:, None]
-    swing = legs[:, ::-1] * [1, -1]  # what a clockwise turn of each leg does to the end
-    azimuths = _azimuth_covariance(options, len(legs))
-    parts = {
-        "start": options.start_std**2 * np.eye(2),
-        "distances": stretch.T @ stretch,
-        "azimuths": swing.T @ azimuths @ swing,
-    }
-    end = np.sum(list(parts.values()), axis=0)
+def _after_observing(azimuths: Array, leg: int, std: float) -> Array:
+    """The covariance of all azimuths after that of one leg is observed."""
+    column = azimuths[:, leg]
+    return azimuths - np.outer(column, column) / float(column[leg] + std**2)
 
-    def judged(covariance: Array) -> float:
-        matrix: Matrix = covariance.tolist()
-        if options.direction is None:
-            return position_error(matrix)
-        return std_towards(matrix, options.direction)
 
-    pulls, variances = azimuths @ swing, np.diag(azimuths) + options.gyro_std**2
-    with_gyro = [judged(end - np.outer(p, p) / v) for p, v in zip(pulls, variances, strict=True)]
+def _gyro_advice(
+    names: Sequence[str], gyro_std: float, error: float, with_gyro: Sequence[float]
+) -> list[str]:
+    """Name the leg on which one more azimuth helps most, if it helps on any."""
     best = int(np.argmin(with_gyro))
-    chord = legs.sum(axis=0)
-    estimates = position_estimates(end.tolist(), math.atan2(*(chord if chord.any() else legs[-1])))
-    if options.direction is not None:
-        label = f"In azimuth {DIRECTION.text(options.direction)}"
-        estimates.insert(0, predicted("direction", label, judged(end), MILLIMETRES))
-    terms = [Term(name, name.capitalize(), judged(part)) for name, part in parts.items()]
-    advice = (
-        f"An azimuth good to {SECONDS.brief(options.gyro_std)} helps most on leg {best + 1} "
-        f"({names[best]} to {names[best + 1]}): {MILLIMETRES.text(judged(end))} becomes "
-        f"{MILLIMETRES.text(with_gyro[best])}."
-    )
-    return Result(
-        check=PLANNER.name,
-        title=PLANNER.title,
-        estimates=estimates,
-        tests=[meets(judged(end), options.required, MILLIMETRES)] if options.required else [],
-        tables=[
-            short_table(Budget(terms), MILLIMETRES),
-            _leg_table(names, lengths.tolist(), np.diag(azimuths).tolist(), with_gyro),
-        ],
-        plots=[ellipse_plot(end.tolist())],
-        advice=[advice] if with_gyro[best] < judged(end) * (1 - 1e-9) else [],
-        notes=[
-            "Along and across are relative to the line from the first station to the last.",
-            "The legs' distance errors are taken as independent; a scale error adds in line.",
-        ],
-    )
+    if with_gyro[best] >= error * (1 - 1e-9):
+        return []
+    return [
+        phrase(
+            "An azimuth good to {std} helps most on leg {leg} ({start} to {end}): "
+            "{before} becomes {after}.",
+            std=SECONDS.brief(gyro_std),
+            leg=best + 1,
+            start=names[best],
+            end=names[best + 1],
+            before=MILLIMETRES.amount(error),
+            after=MILLIMETRES.amount(with_gyro[best]),
+        )
+    ]
 
 
 def _leg_table(
@@ -187,5 +203,5 @@ def _leg_table(
 
 
 PLANNER: Calculator[TraversePlanOptions] = planner(
-    "traverse", "Open traverse", TraversePlanOptions, budget
+    name="traverse", title="Open traverse", options=TraversePlanOptions, evaluate=evaluate
 )

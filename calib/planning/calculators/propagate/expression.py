@@ -20,13 +20,13 @@ _OPERATORS: Mapping[type, Callable[..., Any]] = {
 }
 _NAMES = ("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sqrt", "hypot", "exp", "log")
 _FUNCTIONS = {name: getattr(math, name) for name in _NAMES}
-_LONGEST = 500
+_MOST_CHARACTERS = 500
 
 
 def evaluate(text: str, values: Mapping[str, float]) -> float:
     """The value of a formula such as `D * cos(a)`; `^` is a power."""
     try:
-        if len(text) > _LONGEST:
+        if len(text) > _MOST_CHARACTERS:
             raise SyntaxError
         tree = ast.parse(text.strip().replace("^", "**"), mode="eval")
         value = _value(tree.body, {"pi": math.pi, **values})
@@ -35,7 +35,8 @@ def evaluate(text: str, values: Mapping[str, float]) -> float:
     except (SyntaxError, TypeError, RecursionError):
         raise InputError(
             f"'{text[:60]}' is not a formula that can be read.",
-            mend=f"Use up to {_LONGEST} characters of + - * / ^, brackets, and {listing(_NAMES)}.",
+            mend=f"Use up to {_MOST_CHARACTERS} characters of + - * / ^, brackets, and "
+            f"{listing(_FUNCTIONS)}.",
             place="--formula",
         ) from None
     except (ArithmeticError, ValueError):
