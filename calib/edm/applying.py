@@ -3,7 +3,7 @@
 import math
 
 from calib.calibration import Changes, Correction, Values, scaled
-from calib.edm import cyclic
+from calib.edm.model import cyclic
 from calib.observation import Observation
 
 _NEAR_PLUMB = math.sin(math.radians(1))

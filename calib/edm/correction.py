@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from calib.edm import cyclic
+from calib.edm.model import cyclic
 from calib.errors import InputError
 from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, uncertainty_cells
 from calib.estimation.inference import budgeted_estimate, no_better_than, within_tolerance

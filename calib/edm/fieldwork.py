@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from calib.edm.atmosphere import first_velocity
-from calib.edm.pillars import Baseline
-from calib.edm.reduction import ReductionOptions
+from calib.edm.air.velocity import first_velocity
+from calib.edm.baseline.pillars import Baseline
+from calib.edm.reduction.readings import ReductionOptions
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import Measure, option
+from calib.phrase import phrase
 from calib.procedure import Mark, Measurand, Plan, Step
 from calib.units.definitions import Dimension
 from calib.units.notation import METRES
@@ -18,18 +19,21 @@ _ABOVE_PILLAR = Measure(Dimension.LENGTH, least="0m", most="5m")
 
 @dataclass(frozen=True, kw_only=True)
 class FieldOptions(ReductionOptions):
-    """How the lines are measured and reduced."""
+    """The options that say how the lines are measured and reduced."""
 
     instrument_height: float | None = option(
-        _ABOVE_PILLAR, "Height of the instrument above each pillar.", planning=True, advanced=True
+        _ABOVE_PILLAR,
+        "The height of the instrument above each pillar.",
+        planning=True,
+        advanced=True,
     )
     target_height: float | None = option(
-        _ABOVE_PILLAR, "Height of the prism above each pillar.", planning=True, advanced=True
+        _ABOVE_PILLAR, "The height of the prism above each pillar.", planning=True, advanced=True
     )
 
 
 def observing_order(pillars: Sequence[str], *, both_ways: bool = False) -> list[tuple[str, str]]:
-    """Every line, with the instrument set up once on each pillar.
+    """Put all the lines in order, so that the instrument is set up once on each pillar.
 
     The prism goes out along the line and comes back for the next set-up, and it stays where it is
     while the instrument moves. No order needs fewer set-ups of either.
@@ -49,8 +53,8 @@ def observing_order(pillars: Sequence[str], *, both_ways: bool = False) -> list[
     return pairs
 
 
-def numbered(chainages: Iterable[float], names: Sequence[str] = ()) -> dict[str, float]:
-    """Rough chainages as pillars, numbered from 1 unless they have names."""
+def named_pillars(chainages: Iterable[float], names: Sequence[str] = ()) -> dict[str, float]:
+    """Name the pillars at some rough chainages, by numbers from 1 unless names are given."""
     places = sorted(set(chainages))
     if names and len(names) != len(places):
         raise InputError(
@@ -70,7 +74,7 @@ def field_plan(
     options: FieldOptions,
     repeats: int,
 ) -> Plan:
-    """The plan for measuring these lines, of those that the baseline offers."""
+    """The plan for measuring these lines. On a known baseline, uncertified ones are left out."""
     if (options.instrument_height is None) != (options.target_height is None):
         raise InputError(
             "one height is of no use without the other.",
@@ -80,12 +84,10 @@ def field_plan(
         instrument_height=options.instrument_height, target_height=options.target_height
     )
     measure = {Measurand.DISTANCE}
-    air = "Enter the weather and the prism constant as you would on a job"
     if options.atmosphere == "raw":
         first_velocity(options)  # so that a missing constant is found before the field work
         labels = replace(labels, atmosphere_applied=False)
         measure.add(Measurand.WEATHER)
-        air = "Set its atmospheric correction to 0 ppm, read the weather in the shade at its height"
     steps = []
     for station, target in pairs:
         if not baseline.pairs or frozenset((station, target)) in baseline.pairs:
@@ -101,16 +103,28 @@ def field_plan(
                 labels=labels,
             )
             steps += repeats * [step]
-    preparation = (
-        f"Let the instrument reach the air's temperature, and shade it. {air}, and use one prism "
-        "throughout."
-    )
-    if options.instrument_height is not None and options.target_height is not None:
+    return Plan(_preparation(options), steps)
+
+
+def _preparation(options: FieldOptions) -> str:
+    preparation = "Let the instrument reach the air's temperature, and shade it. "
+    if options.atmosphere == "raw":
         preparation += (
-            f" Keep the instrument {METRES.brief(options.instrument_height)} and the prism "
-            f"{METRES.brief(options.target_height)} above every pillar."
+            "Set its atmospheric correction to 0 ppm, read the weather in the shade at its height, "
+            "and use one prism throughout."
         )
-    return Plan(preparation, steps)
+    else:
+        preparation += (
+            "Enter the weather and the prism constant as you would on a job, and use one prism "
+            "throughout."
+        )
+    if options.instrument_height is None or options.target_height is None:
+        return preparation
+    return preparation + phrase(
+        " Keep the instrument {instrument} and the prism {prism} above every pillar.",
+        instrument=METRES.brief(options.instrument_height),
+        prism=METRES.brief(options.target_height),
+    )
 
 
 def _marks(
@@ -120,7 +134,7 @@ def _marks(
     length = places[target] - places[station]
     if baseline.pairs:
         length *= baseline.between(station, target).distance / abs(length)
-    level = baseline.level_of(station, target) or 0.0
+    level = baseline.reference_height_of(station, target) or 0.0
     marks = []
     for name, along in ((station, places[station]), (target, places[station] + length)):
         pillar = baseline.pillar(name)

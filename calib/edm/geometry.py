@@ -2,6 +2,10 @@
 
 import math
 
+from calib.options import Measure
+from calib.units.definitions import Dimension
+
+HEIGHT = Measure(Dimension.LENGTH, least="-500m", most="9000m")  # of any place on land
 _GRS80_AXIS = 6_378_137.0
 _GRS80_FLATTENING = 1 / 298.257222101
 
@@ -17,13 +21,13 @@ def earth_radius(latitude: float, azimuth: float | None = None) -> float:
     return 1 / (math.cos(azimuth) ** 2 / meridian + math.sin(azimuth) ** 2 / across)
 
 
-def leg(hypotenuse: float, other: float) -> float:
+def other_leg(hypotenuse: float, other: float) -> float:
     """The remaining side of a right triangle."""
     return math.sqrt((hypotenuse - other) * (hypotenuse + other))
 
 
 def height_scale(first: float, second: float, reference: float, radius: float) -> float:
-    """What takes a level chord between two heights to the reference height."""
+    """The factor that takes a level chord between two heights to the reference height."""
     return (radius + reference) / math.sqrt((radius + first) * (radius + second))
 
 
@@ -44,5 +48,5 @@ def second_velocity(length: float, refraction: float, radius: float) -> float:
 
 
 def arc_of(chord: float, radius: float) -> float:
-    """The arc over a chord."""
+    """The length of the arc over a chord."""
     return 2 * radius * math.asin(chord / (2 * radius))

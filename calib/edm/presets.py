@@ -1,11 +1,12 @@
-"""The constants of common EDMs, as Landgate's Medjil lists them."""
+"""Which EDM is in use: the constants of common ones, as Landgate's Medjil lists them."""
 
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from calib.errors import InputError, suggest
-from calib.options import Kind, option
+from calib.options import Kind, Measure, option
+from calib.units.definitions import Dimension
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,23 +38,45 @@ _FAMILIES = {
 PRESETS = {name: preset for preset, names in _FAMILIES.items() for name in names.split()}
 
 
-def _key(name: str) -> str:
+def _without_punctuation(name: str) -> str:
     return re.sub(r"[\s_-]", "", name.casefold())
 
 
 @dataclass(frozen=True)
-class Model(Kind):
+class PresetName(Kind):
     """The name of a preset, with or without its maker: `leica-ts16`, `Leica TS16` or `TS16`."""
 
     hint = "MODEL"
 
     def parse(self, given: Any) -> str:
         for name in PRESETS:
-            if _key(str(given)) in (_key(name), _key(name.partition("-")[2])):
+            if _without_punctuation(str(given)) in (
+                _without_punctuation(name),
+                _without_punctuation(name.partition("-")[2]),
+            ):
                 return name
         raise InputError(f"there is no preset for '{given}'.", mend=suggest(str(given), PRESETS))
 
 
-def model_option() -> Any:
-    """The `--edm` option."""
-    return option(Model(), "Take the EDM's constants from a preset, such as leica-ts16.")
+@dataclass(frozen=True, kw_only=True)
+class EdmOptions:
+    """The options that say which EDM is in use. A constant given by itself overrides a preset's."""
+
+    edm: str | None = option(
+        PresetName(), "Take the EDM's constants from a preset, such as leica-ts16."
+    )
+    unit_length: float | None = option(
+        Measure(Dimension.LENGTH, least="0.05m", most="100m"),
+        "The EDM's unit length: half its modulation wavelength, and the period of a cyclic error.",
+        advanced=True,
+    )
+
+    @property
+    def preset(self) -> Preset | None:
+        """The constants of the named EDM, if one is named."""
+        return PRESETS[self.edm] if self.edm else None
+
+    @property
+    def period(self) -> float | None:
+        """The unit length, from its option or from the preset."""
+        return self.unit_length or (self.preset.unit_length if self.preset else None)

@@ -2,7 +2,7 @@
 
 import math
 
-from calib.edm.layout import chainages
+from calib.edm.baseline.spacing import chainages
 from tests.validation.harness import Trial
 
 PLACES = [round(each, 4) for each in chainages(600.0, 7, 1.5)]

@@ -2,9 +2,9 @@ import pytest
 
 import calib
 from calib import InputError
-from calib.edm import refractivity
+from calib.edm.air import refractivity
+from calib.edm.air.refractivity import Air
 from calib.edm.presets import PRESETS
-from calib.edm.refractivity import Air
 from drivers.sim.world import World
 from tests.calib.edm.made_up import table, warns
 

@@ -5,7 +5,7 @@ import pytest
 
 import calib
 from calib import InputError
-from calib.edm.baseline_file import COLUMNS, read_baseline
+from calib.edm.baseline.baseline_file import BASELINE_COLUMNS, read_baseline
 from calib.options import Rows
 from drivers import check_file
 from drivers.files.tables.reader import read_rows
@@ -19,7 +19,9 @@ SCALE = '[[source]]\nname = "EDM"\naffects = "scale"\nstandard = "1ppm"\nvaries 
 
 
 def saved(write, result):
-    return read_rows(Source(write("saved.csv", result.product.text), ReadOptions()), COLUMNS)[0]
+    return read_rows(
+        Source(write("saved.csv", result.product.text), ReadOptions()), BASELINE_COLUMNS
+    )[0]
 
 
 def test_from_medjils_files_to_a_calibration(write):
@@ -116,7 +118,7 @@ THREE = baseline_of({"A": 0, "B": 10, "C": 30})
 )
 def test_a_faulty_baseline_file_is_refused(rows, message):
     with pytest.raises(InputError, match=message):
-        read_baseline(Rows(COLUMNS).parse(rows))
+        read_baseline(Rows(BASELINE_COLUMNS).parse(rows))
 
 
 def compare(after, **cells):

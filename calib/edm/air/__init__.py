@@ -1,0 +1,1 @@
+"""What the air does to a distance: its refractivity, the weather read, and the correction."""

@@ -1,0 +1,1 @@
+"""The calculators for distances and baselines, each named after its command."""

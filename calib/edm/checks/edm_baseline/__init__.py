@@ -1,0 +1,5 @@
+"""`edm-baseline`: an EDM's corrections on a known baseline, or the survey of an unknown one.
+
+`check` declares it, with its `options`, and chooses between `calibration` and `survey`. Both rest
+on `analysis`, which adds the EDM's `precision`. A survey takes `offsets` from its directions.
+"""

@@ -1,0 +1,227 @@
+"""`iso17123-4`: the simplified and the full field test of an EDM."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from calib.calibration import Calibration
+from calib.declaration import Check
+from calib.edm import fieldwork
+from calib.edm.applying import DISTANCES
+from calib.edm.baseline import baseline_file, spacing
+from calib.edm.baseline.pillars import Baseline
+from calib.edm.checks.edm_baseline.analysis import chainage_estimates, fit_result, zero_estimate
+from calib.edm.checks.edm_baseline.precision import with_scatter
+from calib.edm.correction import DISTANCE_AXIS
+from calib.edm.model.equations import places_of, refuse_wrong_pillars, unknown_line_equations
+from calib.edm.model.solution import Weighting, solve
+from calib.edm.reduction.lines import LINE_HEADINGS, ReducedLines, reduce_lines
+from calib.errors import InputError, LayoutError
+from calib.estimation import iso
+from calib.observation import Observation
+from calib.options import DROP_OUTLIERS, Many, Measure, Rows, option
+from calib.plot import Axis, Plot, Trace
+from calib.procedure import Plan
+from calib.result import Estimate, Heading, Result, Table
+from calib.units.columns import Row
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, MILLIMETRES
+
+_POINTS, _LINES, _PRISMS, _READINGS = 7, 21, 4, 3
+_SIMPLIFIED_FACTOR = 2.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Own:
+    simplified: bool = iso.SIMPLIFIED.field()
+    sigma: float | None = iso.SIGMA.field(what="one distance")
+    other_s: float | None = iso.OTHER_S.field(what="one distance")
+    expected_zero: float = option(
+        Measure(Dimension.LENGTH),
+        "Test (c): the zero correction that the prism should need.",
+        "0mm",
+    )
+    tolerance: float | None = iso.PERMITTED.field(what="a distance")
+    baseline: tuple[Row, ...] | None = option(
+        Rows(baseline_file.BASELINE_COLUMNS),
+        "Simplified procedure: the reference distances, as from, to and distance. "
+        "Full procedure: the heights of the points, if there are no zenith angles.",
+    )
+    drop_outliers: bool = DROP_OUTLIERS.field(what="lines")
+    pillars: tuple[float, ...] = option(
+        Many(Measure(Dimension.LENGTH)),
+        "Rough chainages of the seven points; else those of `plan baseline` for 600 m.",
+        planning=True,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iso4Options(fieldwork.FieldOptions, _Own):
+    """The options of `iso17123-4`. Those of the last base are listed first."""
+
+
+def _baseline(options: Iso4Options) -> Baseline:
+    baseline = baseline_file.read_baseline(options.baseline)
+    if options.simplified and not baseline.pairs:
+        raise InputError(
+            "the simplified procedure compares with reference distances, and none are given.",
+            mend="Give a table with the columns from, to and distance_m.",
+            place="--baseline",
+        )
+    full_only = {"--other-s": options.other_s, "--expected-zero": options.expected_zero}
+    misplaced = full_only if options.simplified else {"--tolerance": options.tolerance}
+    for flag in filter(misplaced.get, misplaced):
+        other, verb = ("full", "leave out") if options.simplified else ("simplified", "add")
+        raise InputError(
+            f"this belongs to the {other} procedure.",
+            mend=f"Leave it out, or {verb} --simplified.",
+            place=flag,
+        )
+    return (baseline if options.simplified else baseline.unsurveyed()).at_height(
+        options.reference_height
+    )
+
+
+def plan(options: Iso4Options) -> Plan:
+    """Three readings of each reference distance, or all 21 distances between seven points."""
+    baseline = _baseline(options)
+    if options.simplified:
+        names = list(baseline.pillars)
+        station = max(names, key=lambda name: sum(name in pair for pair in baseline.pairs))
+        places = {
+            name: baseline.between(station, name).distance
+            for name in names
+            if frozenset((station, name)) in baseline.pairs and name != station
+        }
+        pairs = [(station, name) for name in places]
+        return fieldwork.field_plan(pairs, {station: 0.0, **places}, baseline, options, _READINGS)
+    rough = options.pillars or spacing.chainages(600.0, _POINTS, options.period)
+    along = baseline.places() or fieldwork.named_pillars(rough, list(baseline.pillars))
+    return fieldwork.field_plan(fieldwork.observing_order(list(along)), along, baseline, options, 1)
+
+
+def evaluate(observations: Sequence[Observation], options: Iso4Options) -> Result:
+    """Evaluate either procedure. All lines have equal weight, as the standard has it."""
+    baseline = _baseline(options)
+    reduction = reduce_lines([replace(each, std=None) for each in observations], options, baseline)
+    result = (
+        _simplified(reduction, baseline, options)
+        if options.simplified
+        else _full(reduction, options)
+    )
+    notes = [iso.standard_note(4, simplified=options.simplified), *result.notes]
+    if any(each.std is not None for each in observations):
+        notes.append("The column std is not used: all lines have equal weight.")
+    return reduction.shown_in(replace(result, notes=notes))
+
+
+def _full(reduction: ReducedLines, options: Iso4Options) -> Result:
+    lines = reduction.lines
+    order = list(places_of(lines))
+    weighting = Weighting(reduction.rounding_std, stated=False, drop_outliers=options.drop_outliers)
+    solution = solve(unknown_line_equations(lines, order), weighting)
+    if not solution.dof:
+        raise LayoutError(
+            "no distance is redundant, so there is no standard deviation to test.",
+            mend="Measure all 21 distances between seven points. For the zero alone, from three "
+            "tripods, use edm-baseline.",
+        )
+    zero = zero_estimate(solution)
+    result = replace(fit_result(CHECK.name, CHECK.title, solution, lines), estimates=[zero])
+    result = with_scatter(result, solution)
+    tests = iso.precision_tests(result["s0"], options.sigma, options.other_s)
+    tests.append(iso.equals(zero, options.expected_zero))
+    advice = iso.precision_advice(tests)
+    if tests[-1].rejected:
+        advice.append(
+            f"Distances need {MILLIMETRES.text(zero.value, signed=True)} beyond the prism constant "
+            "that was set. Check that constant; the correction holds for this prism."
+        )
+    warnings = list(result.warnings)
+    if (len(order), len(solution.used)) != (_POINTS, _LINES):
+        warnings.append(
+            f"The standard has {_LINES} distances between {_POINTS} points, and here are "
+            f"{len(solution.used)} between {len(order)}. The limits allow for that."
+        )
+    return replace(
+        result,
+        estimates=[*result.estimates, *chainage_estimates(solution, order)],
+        tests=tests,
+        advice=[*result.advice, *advice],
+        warnings=warnings,
+        notes=[
+            "The zero is a correction: true = measured + zero. This test cannot show the scale."
+        ],
+    )
+
+
+def _simplified(reduction: ReducedLines, baseline: Baseline, options: Iso4Options) -> Result:
+    lines = reduction.lines
+    known = [baseline.between(each.station, each.target, each.origin).distance for each in lines]
+    refuse_wrong_pillars(lines, known)
+    differences = [truth - line.distance for line, truth in zip(lines, known, strict=True)]
+    largest = Estimate(
+        "largest_difference",
+        "Largest difference",
+        max(differences, key=abs),
+        None,
+        MILLIMETRES,
+        "reference less measured",
+        signed=True,
+    )
+    limit = options.tolerance or _SIMPLIFIED_FACTOR * (options.sigma or 0.0)
+    traces = [Trace("lines", "points", known, differences)]
+    tests, advice, warnings = [], [], []
+    if limit:
+        label = f"Each difference is within {'tolerance' if options.tolerance else '2.5 s'}"
+        tests.append(iso.at_most("differences", label, largest.value, limit, MILLIMETRES))
+        traces += [Trace("", "bound", [0.0, max(known)], [at, at]) for at in (-limit, limit)]
+    else:
+        advice.append(
+            "For a verdict give the job's --tolerance, or the s of a full test as --sigma."
+        )
+    if any(test.rejected for test in tests):
+        advice.append("Check the prism constant and the weather, then make the full test.")
+    if len(lines) >= _PRISMS and (min(differences) > 0 or max(differences) < 0):
+        advice.append(
+            "All differences have one sign, which points to a zero or scale error. Check the zero "
+            "on three tripods in line, about 50 m apart at the ends, with edm-baseline."
+        )
+    if len(lines) < _PRISMS or any(line.readings < _READINGS for line in lines):
+        warnings.append(f"The standard has {_READINGS} readings to each of {_PRISMS} prisms.")
+    headings = [
+        *LINE_HEADINGS,
+        Heading("reference", "Reference", METRES),
+        Heading("difference", "Difference", MILLIMETRES),
+    ]
+    rows = [
+        line.row() | {"reference": truth, "difference": truth - line.distance}
+        for line, truth in zip(lines, known, strict=True)
+    ]
+    return Result(
+        check=CHECK.name,
+        title=CHECK.title,
+        estimates=[largest],
+        tests=tests,
+        tables=[Table("differences", "Reference less measured", headings, rows)],
+        plots=[Plot("Differences", DISTANCE_AXIS, Axis("Difference", MILLIMETRES), traces)],
+        advice=advice,
+        warnings=warnings,
+    )
+
+
+CHECK: Check[Iso4Options] = Check(
+    name="iso17123-4",
+    title="EDM, after ISO 17123-4",
+    needs="A total station or EDM, a prism, and seven force-centred points in a line of 300 to "
+    "600 m; or, simplified, four fixed prisms at known distances.",
+    takes="3 hours; simplified, 15 minutes",
+    columns=("from", "to", "distance_m"),
+    options=Iso4Options,
+    plan=plan,
+    evaluate=evaluate,
+    calibration=Calibration(
+        parameters=("zero", "s0", "largest_difference"),
+        baseline_parameters=("chainage:*",),
+        corrections=(DISTANCES,),
+    ),
+)

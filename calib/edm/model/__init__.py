@@ -1,0 +1,1 @@
+"""The adjustment of lines: its equations, stated uncertainties, solution and report."""

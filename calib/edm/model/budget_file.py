@@ -1,0 +1,124 @@
+"""A laboratory's sources of uncertainty, read from its TOML file."""
+
+import math
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+from calib.errors import InputError, suggest
+from calib.estimation.budget import AFFECTED
+from calib.observation import Origin
+from calib.options import Accuracy, Choice, DistanceAccuracy, Document, Measure
+from calib.phrase import listing
+from calib.result import StatedSource
+from calib.units.notation import Notation
+
+BUDGET_HELP = "A TOML file of sources of uncertainty; `calc edm-budget --save FILE` writes one."
+# A quantity of a whole line, or one that each end of a line has for itself.
+OF_LINE = ("distance", "scale", "temperature", "pressure", "humidity")
+OF_END = ("height", "offset", "position")
+_VARIES = ("never", "pillar", "setup", "line")
+_DIVISORS = {"standard": 1.0, "expanded": 1.0, "half_width": 3**0.5, "resolution": 12**0.5}
+_KEYS = ("name", "affects", "varies", *_DIVISORS, "k", "dof")
+
+
+@dataclass(frozen=True, slots=True)
+class BudgetSource(StatedSource):
+    """One source of the file, with its name and the degrees of freedom of its uncertainty."""
+
+    name: str
+    dof: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class BudgetFile:
+    """The sources, and the least expanded uncertainty that the laboratory may state."""
+
+    sources: tuple[BudgetSource, ...] = ()
+    least: Accuracy | None = None
+
+
+def template() -> Document:
+    """A budget to start from."""
+    text = files("calib.edm.model").joinpath("budget.toml").read_text(encoding="utf-8")
+    return Document("budget.toml", text)
+
+
+def read_budget(document: Document | None) -> BudgetFile:
+    """The budget in a document; with none, an empty one."""
+    if document is None:
+        return BudgetFile()
+    try:
+        content = tomllib.loads(document.text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"this is not valid TOML: {error}.",
+            mend='A value with a unit goes in quotes, as in standard = "0.2mm".',
+            place=document.name,
+        ) from None
+    lines = enumerate(document.text.splitlines(), 1)
+    starts = (number for number, line in lines if re.match(r"\s*\[\[\s*source\s*]]", line))
+    place = Origin(document.name)
+    try:
+        _refuse_unknown(content, ("source", "least"))
+        least = DistanceAccuracy().parse(content["least"]) if "least" in content else None
+        entries = content.get("source")
+        if not entries or not isinstance(entries, list) or {type(e) for e in entries} != {dict}:
+            raise InputError("this budget has no sources.", mend="Begin each with [[source]].")
+        sources = []
+        for entry in entries:
+            place = Origin(document.name, next(starts, None))
+            sources.append(_source(entry))
+    except InputError as error:
+        error.locate(place)
+        raise
+    return BudgetFile(tuple(sources), least)
+
+
+def _refuse_unknown(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"'{key}' means nothing here.", mend=suggest(key, known))
+
+
+def _source(entry: Mapping[str, Any]) -> BudgetSource:
+    _refuse_unknown(entry, _KEYS)
+    needed = {"name": ["any text"], "affects": AFFECTED, "varies": _VARIES}
+    for key, words in needed.items():
+        if key not in entry:
+            mend = f"Add it, with {listing(words, 'or')}."
+            raise InputError(f"this source has no '{key}'.", mend=mend)
+    affects = Choice(tuple(AFFECTED)).parse(entry["affects"])
+    varies = Choice(_VARIES).parse(entry["varies"])
+    if varies == "pillar" and affects in OF_LINE:
+        raise InputError(
+            f"the {affects} belongs to a line, and not to a pillar.",
+            mend=f"Only {listing(OF_END)} can vary by pillar.",
+        )
+    dof = _number(entry, "dof") if entry.get("dof", math.inf) != math.inf else None
+    return BudgetSource(affects, _std(entry, AFFECTED[affects]), varies, str(entry["name"]), dof)
+
+
+def _std(entry: Mapping[str, Any], notation: Notation) -> float:
+    sizes = [key for key in _DIVISORS if key in entry]
+    if len(sizes) != 1 or ("k" in entry) != (sizes == ["expanded"]):
+        raise InputError(
+            "this source needs exactly one size.",
+            mend="Give standard, or expanded with k, or half_width, or resolution.",
+        )
+    size = entry[sizes[0]]
+    if not isinstance(size, str) or size.strip()[-1:].isdigit():
+        example = f'{sizes[0]} = "{size}{notation.symbol}"'
+        raise InputError(f"{size} has no unit.", mend=f"Add it, as in {example}.")
+    value = Measure(notation.dimension, least=f"0{notation.symbol}").parse(size)
+    return value / (_number(entry, "k") if "k" in entry else _DIVISORS[sizes[0]])
+
+
+def _number(entry: Mapping[str, Any], key: str) -> float:
+    value = entry[key]
+    if type(value) not in (int, float) or not 1 <= value < math.inf:
+        raise InputError(f"{key} cannot be {value!r}.", mend="Give a plain number, 1 or more.")
+    return float(value)

@@ -1,0 +1,102 @@
+"""What each stated uncertainty does to each line.
+
+An error that lines have in common has one name in all of them, so that no adjustment can average
+it away.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from calib.edm.air.velocity import FirstVelocity
+from calib.edm.baseline.pillars import Baseline
+from calib.edm.model.budget_file import OF_LINE, BudgetSource
+from calib.edm.reduction.lines import MeasuredLine
+from calib.result import Effect
+
+
+@dataclass(frozen=True, slots=True)
+class Influence:
+    """A source of uncertainty. For each line: the effect of one σ of each of its errors."""
+
+    label: str
+    effects: Sequence[Mapping[str, float]]
+    dof: float | None = None
+    source: BudgetSource | None = None  # if a budget file states it
+
+    @property
+    def is_scatter(self) -> bool:
+        """Whether it is part of what the crew and the instrument show as scatter."""
+        return self.source is not None and self.source.varies in ("line", "setup")
+
+    def as_effect(self, response: ArrayLike) -> Effect:
+        """The source in a budget, given what its errors do to the estimates."""
+        return Effect(self.label, response, self.dof, self.is_scatter, self.source)
+
+
+def of_baseline(lines: Sequence[MeasuredLine], baseline: Baseline) -> list[Influence]:
+    """The uncertainties that the baseline's file states."""
+    influences = []
+    if baseline.pairs:
+        errors = [baseline.between(each.station, each.target, each.origin).errors for each in lines]
+        influences.append(Influence("Certified distances", errors, baseline.dof))
+    for quantity in ("height", "offset"):
+        effects = [
+            {
+                end: sign * _at_prism(line, quantity) * std
+                for sign, end in ((-1, line.station), (1, line.target))
+                if (std := getattr(baseline.pillar(end), f"{quantity}_std"))
+            }
+            for line in lines
+        ]
+        influences.append(Influence(f"Pillar {quantity}s", effects))
+    return [each for each in influences if any(any(e.values()) for e in each.effects)]
+
+
+def of_budget(
+    lines: Sequence[MeasuredLine],
+    sources: Sequence[BudgetSource],
+    velocity: FirstVelocity,
+    order: Sequence[str],
+) -> list[Influence]:
+    """The sources of a budget file. Only a position needs the `order` of the pillars."""
+    return [
+        Influence(
+            source.name,
+            [_effects(source, line, str(n), velocity, order) for n, line in enumerate(lines)],
+            source.dof,
+            source,
+        )
+        for source in sources
+    ]
+
+
+def _effects(
+    source: BudgetSource,
+    line: MeasuredLine,
+    number: str,
+    velocity: FirstVelocity,
+    order: Sequence[str],
+) -> dict[str, float]:
+    occasion = {"never": "", "setup": line.station, "line": number}.get(source.varies, "")
+    if source.affects in OF_LINE:
+        per_metre = {"distance": 1 / line.distance, "scale": 1.0}
+        if source.affects not in per_metre:
+            per_metre = velocity.sensitivities(line.mean.air)
+        return {occasion: source.std * per_metre[source.affects] * line.distance}
+    if source.affects == "position":
+        forward = order.index(line.station) < order.index(line.target)
+        effect = source.std if forward else -source.std
+    else:
+        effect = source.std * _at_prism(line, source.affects)
+    if source.varies == "pillar":
+        return {line.station: -effect, line.target: effect}
+    if source.varies == "line":
+        return {f"{number} instrument": -effect, f"{number} prism": effect}
+    return {occasion: -effect}  # of the instrument alone
+
+
+def _at_prism(line: MeasuredLine, quantity: str) -> float:
+    """The change of a reduced distance with the height or the offset taken for the prism."""
+    return -(line.mean.rise if quantity == "height" else line.mean.sideways) / line.distance

@@ -1,0 +1,242 @@
+"""Adjusting lines whose scatter is estimated, beside uncertainties that are stated.
+
+One variance factor for both would shrink a baseline's certified uncertainty on a good day and
+swell it on a bad one. Here the stated part stays as stated, and only the lines' own is estimated.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import hypot
+
+import numpy as np
+
+from calib.edm.model.influences import Influence
+from calib.errors import LayoutError
+from calib.estimation.appraisal import Appraisal, outliers_of
+from calib.estimation.claims import Basis, Rules, WhenUnchecked
+from calib.estimation.joint_budget import JointBudget
+from calib.estimation.leastsquares import Array, Equation, adjust, matrix_of
+from calib.estimation.snooping import Fit, Suspect, fit
+from calib.estimation.variance_components import Components, components
+from calib.result import Effect
+from calib.units.notation import MILLIMETRES
+
+OWN = "the lines"
+LEAST_DOF = 8  # with fewer, the two parts of the precision are all but unbounded
+RULES = Rules(
+    notation=MILLIMETRES,
+    when_unchecked=WhenUnchecked.STAY_INCONCLUSIVE,
+    one="line",
+    many="lines",
+    slip="blunder",
+    stated="the stated accuracy",
+)
+_MOST_ROUNDS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Weighting:
+    """What is known beforehand about the errors of a set of lines."""
+
+    least: float  # the deviation that rounding alone gives
+    stated: bool  # whether each equation's std is a deviation, and not just 1
+    influences: Sequence[Influence] = ()
+    drop_outliers: bool = False
+    lengths: Sequence[float] = ()  # given if the lines' own a and b are to weight them
+
+    def sharing(self, equations: Sequence[Equation], *, scatter: bool = True) -> list[Equation]:
+        """The equations with their stated errors; without `scatter`, not those of the crew."""
+        return [
+            replace(
+                equation,
+                shared={
+                    f"{number}:{name}": effect
+                    for number, influence in enumerate(self.influences)
+                    if scatter or not influence.is_scatter
+                    for name, effect in influence.effects[index].items()
+                },
+            )
+            for index, equation in enumerate(equations)
+        ]
+
+    def floor(self, equations: Sequence[Equation]) -> float:
+        """The least factor on the equations' deviations."""
+        return self.least / max(equation.std for equation in equations)
+
+    def own_scatter(self, equations: Sequence[Equation]) -> Components:
+        """The factor on the equations' deviations that explains what the stated errors do not."""
+        pattern = [equation.std for equation in equations]
+        return components(equations, {OWN: pattern}, {OWN: self.floor(equations)})
+
+    def two_parts(
+        self, equations: Sequence[Equation], lengths: Sequence[float]
+    ) -> Components | None:
+        """The a and b of σ² = a² + (b·d)², if the lines can tell them apart."""
+        if adjust(equations).dof < LEAST_DOF:
+            return None
+        try:
+            return components(
+                equations, {"a": [1.0] * len(lengths), "b": lengths}, {"a": self.least}
+            )
+        except LayoutError:
+            return None
+
+
+@dataclass(frozen=True)
+class LineSolution:
+    """The fit of the lines, and the budget of its estimates."""
+
+    fitted: Fit
+    budget: JointBudget
+    used: Sequence[int]  # the lines that it rests on
+    weighting: Weighting
+    equations: Sequence[Equation]  # as they were given
+    scatter_hidden: bool
+    reweighted: bool
+
+    @property
+    def dof(self) -> int:
+        return self.fitted.adjustment.dof
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.fitted.adjustment
+
+    def __getitem__(self, name: str) -> float:
+        return self.fitted.adjustment[name]
+
+    @cached_property
+    def scatter(self) -> Components:
+        """The lines' own scatter, beside the stated errors. Some line must be redundant."""
+        return self.weighting.own_scatter(self.scattering())
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        """The reading of the fit, with this budget in place of one that the residuals scale."""
+        weighting, dof = self.weighting, self.dof
+        budgeted = any(each.is_scatter for each in weighting.influences)
+        rounded = bool(dof) and not weighting.influences and self.scatter.is_held(OWN)
+        s0 = adjust(self.scattering()).s0 if weighting.stated else None
+        return Appraisal(
+            rules=RULES if weighting.stated else replace(RULES, stated="the budget"),
+            dof=dof,
+            basis=Basis.of(dof, scatters=not rounded, stated=weighting.stated or budgeted),
+            outliers=outliers_of(self.fitted, RULES.notation),
+            variance_factor=None if s0 is None else s0**2,
+            fitted=self.fitted,
+            budget=self.budget,
+        )
+
+    def scattering(self) -> list[Equation]:
+        """The equations in use, with those stated errors that are no part of their scatter."""
+        equations = self.weighting.sharing(self.equations, scatter=False)
+        return [equations[index] for index in self.used]
+
+
+def solve(equations: Sequence[Equation], weighting: Weighting) -> LineSolution:
+    """Adjust, find the outliers, and say what each source of uncertainty does to the estimates."""
+    whole = weighting.sharing(equations)
+    suspects: dict[int, Suspect] = {}
+    # A blunder swells the scatter against the stated errors, so the search is made again with the
+    # scatter of the other lines.
+    for _ in range(_MOST_ROUNDS):
+        weighted, dof, parts = _weigh(whole, suspects, weighting)
+        before = suspects.keys()
+        suspects = fit(weighted, floor=weighting.floor(weighted)).suspects
+        if suspects.keys() == before:
+            break
+    dropped = suspects if weighting.drop_outliers else {}
+    if suspects or before:
+        weighted, dof, parts = _weigh(whole, dropped, weighting)
+    used = [index for index in range(len(whole)) if index not in dropped]
+    doubt = (parts.covariance, [weighting.lengths[index] for index in used]) if parts else None
+    budget = budget_of(weighted, used, weighting.influences, dof, doubt)
+    # The stated errors may explain the only misclosures, and so hide a scatter of any size.
+    hidden = bool(dof and dof < 1) and any(budget.of({n: 1}).dof == 1 for n in budget.names)
+    if hidden:
+        _, bound = weighting.own_scatter([whole[index] for index in used]).interval(OWN)
+        factor, _ = _factor(whole, dropped, weighting)
+        weighted = _scaled(whole, max(factor, 1.0 if weighting.stated else bound / 2))
+        budget, parts = budget_of(weighted, used, weighting.influences), None
+    adjustment = replace(adjust([weighted[index] for index in used]), sigma0=1.0)
+    fitted = Fit(weighted, adjustment, suspects, weighting.drop_outliers)
+    return LineSolution(fitted, budget, used, weighting, equations, hidden, parts is not None)
+
+
+def _weigh(
+    equations: Sequence[Equation], left_out: Collection[int], weighting: Weighting
+) -> tuple[list[Equation], float | None, Components | None]:
+    """The equations with the deviations that those not left out show.
+
+    With them come their degrees of freedom, and a and b if those gave the deviations.
+    """
+    kept = [index for index in range(len(weighting.lengths)) if index not in left_out]
+    lengths = [weighting.lengths[index] for index in kept]
+    parts = weighting.two_parts([equations[index] for index in kept], lengths) if kept else None
+    if parts:
+        a, b = parts.deviation("a"), parts.deviation("b")
+        equations = [
+            replace(equation, std=hypot(a, b * length))
+            for equation, length in zip(equations, weighting.lengths, strict=True)
+        ]
+    factor, dof = _factor(equations, left_out, weighting)
+    return _scaled(equations, factor), dof, parts
+
+
+def _factor(
+    equations: Sequence[Equation], left_out: Collection[int], weighting: Weighting
+) -> tuple[float, float | None]:
+    """The factor on the equations' own deviations, and its degrees of freedom."""
+    kept = [each for index, each in enumerate(equations) if index not in left_out]
+    if not adjust(kept).dof:
+        return (1.0 if weighting.stated else weighting.least), None
+    scatter = weighting.own_scatter(kept)
+    return scatter.deviation(OWN), scatter.dof(OWN)
+
+
+def _scaled(equations: Sequence[Equation], factor: float) -> list[Equation]:
+    return [replace(equation, std=equation.std * factor) for equation in equations]
+
+
+def budget_of(
+    equations: Sequence[Equation],
+    used: Sequence[int],
+    influences: Sequence[Influence],
+    dof: float | None = None,
+    reweighted: tuple[Array, Sequence[float]] | None = None,
+) -> JointBudget:
+    """Carry each source through the adjustment. `dof` is that of the equations' own deviations.
+
+    If a and b gave those, `reweighted` has the covariance of a² and b², and the lines' lengths.
+    """
+    names, design = matrix_of([equations[index].terms for index in used])
+    own = np.diag([equations[index].std for index in used])
+    effects = [matrix_of([each.effects[index] for index in used])[1] for each in influences]
+    # Σ = RᵀR, factored from the errors themselves: forming Σ would lose the small ones.
+    whitener = np.linalg.inv(np.linalg.qr(np.hstack([own, *effects]).T)[1].T)
+    norms = np.linalg.norm(design, axis=0)
+    gain = np.linalg.pinv(whitener @ design / norms) @ whitener / norms[:, None]
+    stated_scatter = any(each.is_scatter for each in influences)
+    label = "Further scatter" if stated_scatter else "Scatter of the lines"
+    parts = [Effect(label, gain @ own, dof, averages_down=True)]
+    if reweighted:
+        misfit = whitener @ (np.eye(len(used)) - design @ gain)
+        response = _of_weights(gain, misfit, *reweighted)
+        # Only the ratio of a to b moves the estimates, and it is one number.
+        parts.append(Effect("Estimated weights", response, 1.0, averages_down=True))
+    parts += [
+        influence.as_effect(gain @ effect)
+        for influence, effect in zip(influences, effects, strict=True)
+    ]
+    return JointBudget(names, parts, rounded_dof=True)
+
+
+def _of_weights(gain: Array, misfit: Array, covariance: Array, lengths: Sequence[float]) -> Array:
+    """What the errors of estimated weights add, after Kenward and Roger (1997).
+
+    Their variance counts twice: they scatter the estimates, and they make the fit look better
+    than it is by as much. `misfit` takes the observations to their whitened residuals.
+    """
+    patterns = np.array([np.ones(len(lengths)), np.square(lengths)])
+    errors = np.linalg.cholesky(covariance).T @ patterns  # of each line's variance, independent
+    return np.hstack([(gain * error) @ misfit.T for error in np.sqrt(2) * errors])

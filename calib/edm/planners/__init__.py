@@ -1,0 +1,1 @@
+"""The planners for EDM work, each named after its command."""

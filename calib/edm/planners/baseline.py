@@ -1,0 +1,185 @@
+"""`plan baseline`: where to build the pillars, how to observe them, and what that will give."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from calib.declaration import Calculator
+from calib.edm import fieldwork
+from calib.edm.air.velocity import VelocityOptions, usual_velocity
+from calib.edm.baseline import spacing
+from calib.edm.model import cyclic, influences
+from calib.edm.model.budget_file import BUDGET_HELP, read_budget
+from calib.edm.model.equations import known_baseline_equations, unknown_line_equations
+from calib.edm.model.solution import budget_of
+from calib.edm.presets import EdmOptions
+from calib.edm.reduction.lines import MeasuredLine
+from calib.edm.reduction.readings import ReducedReading
+from calib.errors import InputError
+from calib.estimation.budget_tables import full_table
+from calib.estimation.joint_budget import JointBudget
+from calib.estimation.leastsquares import Combination
+from calib.observation import NOWHERE
+from calib.options import (
+    LENGTH,
+    Accuracy,
+    Count,
+    DistanceAccuracy,
+    Document,
+    Flag,
+    Many,
+    Measure,
+    TextFile,
+    option,
+)
+from calib.plot import Axis, Plot, Trace
+from calib.result import Estimate, Heading, Result, Table
+from calib.units.definitions import Dimension
+from calib.units.notation import COUNT, METRES, MILLIMETRES, PPM, SIGHT_METRES, Cell, Notation
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Own:
+    length: float | None = option(
+        Measure(Dimension.LENGTH, least="10m", most="20km"), "The length that there is room for."
+    )
+    count: int = option(Count(3, 12), "Number of pillars.", "7")
+    shortest: float = option(
+        LENGTH, "Least spacing, with a unit length.", f"{spacing.SHORTEST_SECTION_M:g}m"
+    )
+    pillars: tuple[float, ...] = option(
+        Many(Measure(Dimension.LENGTH)), "Judge pillars at these chainages instead."
+    )
+    accuracy: Accuracy = option(DistanceAccuracy(), "Standard deviation of one line.", "1mm+1.5ppm")
+    both_ways: bool = option(Flag(), "Measure each line from both ends.")
+    budget: Document | None = option(TextFile(), BUDGET_HELP, advanced=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BaselinePlanOptions(EdmOptions, _Own):
+    """The options of `plan baseline`. Those of the last base are listed first."""
+
+
+def evaluate(options: BaselinePlanOptions) -> Result:
+    """Lay out the pillars, and carry the stated precision through both adjustments."""
+    places, period = _places(options), options.period
+    order = list(places)
+    pairs = fieldwork.observing_order(order, both_ways=options.both_ways)
+    lengths = [abs(places[target] - places[station]) for station, target in pairs]
+    lines = [
+        MeasuredLine(*pair, ReducedReading(length), options.accuracy.at(length), 1, NOWHERE)
+        for pair, length in zip(pairs, lengths, strict=True)
+    ]
+    sources = read_budget(options.budget).sources
+    acting = influences.of_budget(lines, sources, usual_velocity(VelocityOptions()), order)
+    used = range(len(lines))
+    orders, warnings = 0, []
+    if period and len(lines) > 4 and cyclic.is_covered(1, period, lengths):
+        orders = 1
+    elif period:
+        warnings.append(
+            f"These lines do not cover the unit length of {METRES.brief(period)}, so they cannot "
+            "show a cyclic error."
+        )
+    known = budget_of(known_baseline_equations(lines, lengths, period, orders), used, acting)
+    unknown = budget_of(unknown_line_equations(lines, order), used, acting)
+    whole = {"zero": 1.0, "scale": max(lengths)}
+    tables = [_pillar_table(places), _order_table(pairs)]
+    if sources:
+        tables.append(full_table("the correction", [(max(lengths), known.of(whole))]))
+    chainages = ",".join(f"{at - places[order[0]]:.2f}m" for at in places.values())
+    moves = sum(before[1] != after[1] for before, after in pairwise(pairs))
+    return Result(
+        check=PLANNER.name,
+        title=PLANNER.title,
+        dof=len(lines) - len(known.names),
+        estimates=[
+            Estimate("length", "Length", max(lengths), None, SIGHT_METRES),
+            Estimate("lines", "Lines", len(lines), None, COUNT),
+            Estimate("set_ups", "Set-ups of the instrument", len(tables[1].rows), None, COUNT),
+            Estimate("prism_set_ups", "Set-ups of the prism", moves + 1, None, COUNT),
+            *_reached(known, unknown, whole, order[-1]),
+        ],
+        tables=tables,
+        plots=[_phase_plot(lengths, period)] if period else [],
+        advice=[f"To measure it: fieldcheck run edm-baseline --pillars {chainages}"],
+        warnings=warnings,
+        notes=[f"One line is taken as good to {options.accuracy}."],
+    )
+
+
+def _places(options: BaselinePlanOptions) -> dict[str, float]:
+    if options.length and not options.pillars:
+        designed = spacing.chainages(
+            options.length, options.count, options.period, options.shortest
+        )
+        return fieldwork.named_pillars(designed)
+    if options.pillars and not options.length:
+        return fieldwork.named_pillars(options.pillars)
+    raise InputError(
+        "a plan needs either a length or the chainages of pillars.",
+        mend="Give --length to lay out a baseline, or --pillars to judge one.",
+    )
+
+
+def _reached(
+    known: JointBudget, unknown: JointBudget, whole: Combination, last: str
+) -> Iterator[Estimate]:
+    calibration = "the standard uncertainty that a calibration on known distances will reach"
+    survey = "the standard uncertainty that a survey of the unknown line will reach"
+    wanted: list[tuple[str, str, JointBudget, Combination, Notation]] = [
+        ("zero", "zero", known, {"zero": 1.0}, MILLIMETRES),
+        ("scale", "scale", known, {"scale": 1.0}, PPM),
+        ("correction", "the correction at full length", known, whole, MILLIMETRES),
+        *(
+            (name, f"the cyclic {word}", known, {name: 1.0}, MILLIMETRES)
+            for name, word in zip(cyclic.names_of(1), ("sine", "cosine"), strict=True)
+            if name in known.names
+        ),
+        ("survey_zero", "zero in a survey", unknown, {"zero": 1.0}, MILLIMETRES),
+        ("survey_length", "the surveyed length", unknown, {f"chainage:{last}": 1.0}, MILLIMETRES),
+    ]
+    for name, label, budget, terms, notation in wanted:
+        meaning = calibration if budget is known else survey
+        yield Estimate(
+            f"{name}_std", f"σ of {label}", budget.of(terms).std, None, notation, meaning
+        )
+
+
+def _pillar_table(places: Mapping[str, float]) -> Table:
+    sections = [None, *(far - near for near, far in pairwise(places.values()))]
+    return Table(
+        "pillars",
+        "Pillars",
+        [
+            Heading("pillar", "Pillar"),
+            Heading("chainage", "Chainage", SIGHT_METRES),
+            Heading("section", "From the last", SIGHT_METRES),
+        ],
+        [
+            {"pillar": name, "chainage": at, "section": section}
+            for (name, at), section in zip(places.items(), sections, strict=True)
+        ],
+    )
+
+
+def _order_table(pairs: Sequence[tuple[str, str]]) -> Table:
+    rows: list[dict[str, Cell]] = [
+        {"station": station, "targets": ", ".join(target for _, target in group)}
+        for station, group in groupby(pairs, key=lambda pair: pair[0])
+    ]
+    headings = [Heading("station", "Instrument on"), Heading("targets", "Prism on")]
+    return Table("order", "Order of observing", headings, rows)
+
+
+def _phase_plot(lengths: Sequence[float], period: float) -> Plot:
+    within = Axis("Within the unit length", SIGHT_METRES)
+    trace = Trace("lines", "points", lengths, [length % period for length in lengths])
+    return Plot(
+        "How the lines cover the unit length", Axis("Distance", SIGHT_METRES), within, [trace]
+    )
+
+
+PLANNER: Calculator[BaselinePlanOptions] = Calculator(
+    name="baseline", title="Plan of an EDM baseline", options=BaselinePlanOptions, evaluate=evaluate
+)

@@ -1,0 +1,1 @@
+"""From what the EDM showed to distances along the baseline: each reading, then each line."""
