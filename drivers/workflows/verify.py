@@ -41,9 +41,9 @@ _EARLIER = (
     "them; fieldcheck check NAME JOB evaluates the readings by today's method."
 )
 _UNVOUCHED = (
-    "Nothing outside the job vouches for it: whoever rewrites a job can also mark an altered "
-    "result as an earlier method's. Give its certificate's hash with --head, or verify the job "
-    "with fieldcheck {release}."
+    "Whoever rewrites a job can also mark an altered result as an earlier method's. Where nothing "
+    "vouches for one, give its certificate's hash with --head, or verify the job with the release "
+    "that stored it."
 )
 _WITNESSES = {
     "head": "The hash that you gave covers it, so it is unchanged since that hash was taken.",
@@ -116,7 +116,7 @@ class VerifiedResult:
                 "{count} more differ; --json lists them.",
             )
         witnesses = [_WITNESSES[each] for each in self.vouched_by]
-        yield from witnesses or [_UNVOUCHED.format(release=self.release)]
+        yield from witnesses or ["Nothing outside the job vouches for it."]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -196,6 +196,8 @@ class Verification:
             return [_UPDATE]
         earlier = self.standing_as(Standing.EARLIER_METHOD)
         shown = [_OTHERS_FOLLOW, _EARLIER] if earlier else [_FOLLOWS]
+        if any(each.entry in earlier and not each.vouched_by for each in self.results):
+            shown.append(_UNVOUCHED)
         return [*shown, _ANCHORED.format(self.anchor) if self.anchor else _UNANCHORED, _LIMITS]
 
     def to_json(self) -> dict[str, Any]:

@@ -211,7 +211,9 @@ def test_a_certificate_and_the_register_vouch_for_an_earlier_result(cli, job, re
     head = cli("certificate", job, "--out", job.with_suffix(".html"), "--json").json["head"]
     revise(today + 1, shifted)
     assert verified(cli, job)[1]["vouched_by"] == []
-    assert "Nothing outside the job vouches for it" in cli("verify", job).out
+    words = cli("verify", job).out
+    assert "Nothing outside the job vouches for it" in words
+    assert "can also mark an altered result as an earlier method's" in words
     assert verified(cli, job, "--head", head)[1]["vouched_by"] == ["head"]
     cli("instrument", "import", job, "--instrument", "L1")
     assert verified(cli, job)[1]["vouched_by"] == ["register"]
