@@ -7,6 +7,7 @@ from dataclasses import replace
 from calib.clock import now
 from calib.errors import InputError
 from calib.observation import Observation, Origin
+from calib.phrase import phrase
 from calib.procedure import Measurand
 from calib.units.columns import COLUMN, Column
 from calib.units.definitions import GON
@@ -15,7 +16,7 @@ from calib.units.parsing import parse_quantity
 
 MANUAL = "manual"
 
-# The first field of each is the one that it cannot do without.
+# The fields of an observation that each measurand fills. It cannot do without the first.
 FIELDS = {
     Measurand.ANGLES: ("hz", "v"),
     Measurand.DISTANCE: ("slope_distance",),
@@ -37,7 +38,7 @@ _POSSIBLE = {
 
 
 def columns_to_type(wanted: Iterable[Measurand]) -> list[Column]:
-    """What to ask for. The first is needed; the others may be left empty."""
+    """The columns that a crew types for a step. Only the first must be filled in."""
     return [COLUMN[name] for each in Measurand if each in wanted for name in FIELDS[each]]
 
 
@@ -51,7 +52,7 @@ def typed_value(name: str, text: str, units: DisplayUnits) -> float:
         least, most = _POSSIBLE.get(name, (value, value))
         if not least <= value <= most:
             raise InputError(
-                f"{notation.brief(value)} cannot be right.",
+                phrase("{value} cannot be right.", value=notation.brief(value)),
                 mend="Check the decimal point, or add the unit that you read it in.",
             )
     except InputError as error:
@@ -61,7 +62,7 @@ def typed_value(name: str, text: str, units: DisplayUnits) -> float:
 
 
 def typed(texts: Mapping[str, str], units: DisplayUnits) -> Observation:
-    """An observation from typed values."""
+    """Make an observation of typed values. Its raw frame keeps them as they were typed."""
     filled = {name: text.strip() for name, text in texts.items() if text.strip()}
     if not filled:
         raise InputError("nothing was typed.", mend="Type the reading.")

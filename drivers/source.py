@@ -58,19 +58,22 @@ class HeaderMap(Many):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """What a file may leave unsaid."""
+    """What the user tells about a file, where the file itself leaves it open."""
 
     angle_unit: str | None = option(
-        Choice(("gon", "deg", "dms", "mil", "rad")), "Unit of angles whose header names none."
+        Choice(("gon", "deg", "dms", "mil", "rad")),
+        "The unit of the angles for which the file names none.",
     )
     length_unit: str | None = option(
-        Choice(("m", "mm", "ft", "usft")), "Unit of lengths whose header names none."
+        Choice(("m", "mm", "ft", "usft")), "The unit of the lengths for which the file names none."
     )
     foot: str | None = option(
         Choice(("international", "us")), "The foot that a file means by 'ft'.", advanced=True
     )
     decimal: str | None = option(
-        Choice(("point", "comma")), "A table's decimal mark, to settle 1,234.", advanced=True
+        Choice(("point", "comma")),
+        "The decimal mark of a table, where 1,234 could be read either way.",
+        advanced=True,
     )
     column: tuple[str, ...] = option(
         HeaderMap(Text()),
@@ -78,13 +81,19 @@ class ReadOptions:
         "Strecke=ignore passes it over. May be repeated.",
         advanced=True,
     )
-    sheet: str | None = option(Text(), "In a workbook, the sheet to use.", advanced=True)
+    sheet: str | None = option(
+        Text(), "The name of the sheet to read, if the file is a workbook.", advanced=True
+    )
     encoding: str | None = option(Text(), "The file's code page, such as cp1250.", advanced=True)
-    run: int | None = option(Count(most=999_999_999), "In a job, the run to use.", advanced=True)
+    run: int | None = option(
+        Count(most=999_999_999),
+        "The number of the run to read, if the file is a job.",
+        advanced=True,
+    )
 
     @property
     def bare_length(self) -> str | None:
-        """The unit of lengths that name none. Who chose ft over usft has said which foot."""
+        """The unit of lengths that name none. Giving ft, and not usft, says which foot is meant."""
         return "ift" if self.length_unit == "ft" and not self.foot else self.length_unit
 
 
@@ -147,7 +156,7 @@ class Source:
         self.check = check
         self.role = role
         self.feet = Feet(options.foot or {"usft": "us"}.get(options.length_unit or ""))
-        self._guessed = False
+        self._encoding_is_guessed = False
 
     def start(self, size: int = -1) -> bytes:
         """The file's first bytes, or all of them."""
@@ -191,14 +200,14 @@ class Source:
         data = self.start()
         named = _marked_encoding(data) or self.options.encoding
         if not named and not data.isascii() and (text := _mostly_utf8(data)):
-            self._guessed = "\ufffd" in text
+            self._encoding_is_guessed = "\ufffd" in text
             return _with_plain_line_ends(text), "utf-8"
         for encoding in [named] if named else ["utf-8", *_GUESSES]:
             try:
                 text = data.decode(encoding)
             except (ValueError, LookupError):
                 continue
-            self._guessed = not named and encoding in _GUESSES
+            self._encoding_is_guessed = not named and encoding in _GUESSES
             return _with_plain_line_ends(text.removeprefix("\ufeff")), encoding
         raise InputError(
             f"this file is not text in {named}.",
@@ -222,7 +231,7 @@ class Source:
         """Warnings about what had to be assumed, given the texts that were taken from the file."""
         doubts = [self.feet.doubt()]
         foreign = (name for name in names if isinstance(name, str) and not name.isascii())
-        if self._guessed and (name := next(foreign, None)):
+        if self._encoding_is_guessed and (name := next(foreign, None)):
             doubts.append(
                 f"the file names no code page, and is read as {self._decoded[1]}. If '{name}' is "
                 "not what was typed, give --encoding, such as cp1250, cp1251 or cp1256."
@@ -242,7 +251,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _mostly_utf8(data: bytes) -> str | None:
-    """The text, unless bytes that are not UTF-8 outnumber the letters that are."""
+    """Decode as UTF-8, unless the bytes that are not UTF-8 outnumber the letters that are."""
     text = data.decode("utf-8", "replace")
     foreign = len(text) - len(text.encode("ascii", "ignore"))
     return text if text.count("\ufffd") * 2 < foreign else None

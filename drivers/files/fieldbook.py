@@ -120,7 +120,7 @@ class FieldBook(ABC):
         self.standing["series"] = name or str(self._lines_begun)
 
     def end_line(self) -> None:
-        """The readings that follow belong to no level line."""
+        """End a level line, so that the readings that follow belong to none."""
         self.standing["series"] = None
         self._awaiting_height, self._known_point = [], None
 

@@ -31,7 +31,7 @@ class UnitNeeded(InputError):
 
 
 def international_feet(feet: float) -> float:
-    """Feet in metres, where nobody can be asked which foot is meant."""
+    """Convert feet to metres as international ones, where nobody can be asked which are meant."""
     return feet * FOOT
 
 
@@ -58,7 +58,7 @@ def number(text: str) -> float | None:
 
 
 def measure(text: str, convert: Convert) -> float | None:
-    """A number in SI, or none."""
+    """Read a number and convert it to SI. Blanks and dashes give None."""
     value = number(text)
     return None if value is None else convert(value)
 
@@ -77,13 +77,15 @@ class StatedUnits:
     feet: Convert = international_feet
 
     def angle_of(self, text: str) -> float | None:
+        """Read an angle in radians. Blanks and dashes give None."""
         return self._value(text, self.angle, Dimension.ANGLE)
 
     def length_of(self, text: str) -> float | None:
+        """Read a length in metres. Blanks and dashes give None."""
         return self._value(text, self.length, Dimension.LENGTH)
 
     def distance_of(self, text: str) -> float | None:
-        """A distance of zero is one that was not measured."""
+        """Read a distance in metres. One of zero was not measured, and gives None."""
         return self.length_of(text) or None
 
     def _value(self, text: str, spelling: str | None, dimension: Dimension) -> float | None:

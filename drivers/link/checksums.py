@@ -4,13 +4,13 @@ from functools import reduce
 from operator import xor
 
 
-def _shifted(value: int) -> int:
+def _crc_of_byte(value: int) -> int:
     for _ in range(8):
         value = (value >> 1) ^ (0xA001 if value & 1 else 0)
     return value
 
 
-_TABLE = [_shifted(byte) for byte in range(256)]
+_TABLE = [_crc_of_byte(byte) for byte in range(256)]
 
 
 def crc16(data: bytes) -> int:

@@ -7,7 +7,7 @@ from drivers.sim.site import Site, SiteAir
 
 
 class Edm:
-    """`zero`, `scale` and the cyclic terms are the corrections that its distances need.
+    """A distance meter. `zero`, `scale` and the cyclic terms are the corrections that it needs.
 
     Its constants are those of a Leica TS16. The crew enters the weather without fault, unless the
     step asks for raw distances.

@@ -12,7 +12,7 @@ _SPEC = re.compile(r"([a-z-]+)(?:@([1-9]\d{0,8})|:(0|1|1\.0*|0?\.\d+))?")
 
 
 class Fault(StrEnum):
-    """One mishap."""
+    """What may go wrong with one reply."""
 
     LATE = "late"  # the reply is held back until the next request has been sent
     SILENT = "silent"
@@ -71,7 +71,7 @@ class Faults:
         return fault in self._rates or fault in self._planned.values()
 
     def draw(self, *, measurement: bool) -> Fault | None:
-        """The fate of the next reply."""
+        """The fault that strikes the next reply, if any does."""
         self._measurements += measurement
         fault = self._planned.pop(self._measurements, None) or self._by_chance()
         self.struck += fault is not None

@@ -92,7 +92,7 @@ class Simulator:
         return pieces
 
     def idle(self) -> list[bytes]:
-        """Let a moment pass."""
+        """Let a moment pass, and give whatever the instrument sends unasked."""
         return self._carry(self.dialect.unasked())
 
     def _read_the_grid(self) -> bytes:

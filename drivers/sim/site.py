@@ -32,7 +32,7 @@ class Site:
         self._miscentred = (0.0, 0.0)
 
     def stage(self, scene: Scene) -> None:
-        """A target stays where it was last centred; one on a new mark is force-centred."""
+        """Set a scene. A target stays as last centred, and one on a new mark is force-centred."""
         if scene.handling is Handling.CENTRE:
             east, north = (self._random.gauss(0, self.centering) for _ in range(2))
             self._miscentred = (east, north)

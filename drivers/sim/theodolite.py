@@ -11,8 +11,9 @@ _FIELD_OF_VIEW = math.radians(1.25)
 
 
 class Theodolite:
-    """Each axis error is what it adds to a reading in face I, the compensator's share included.
+    """A theodolite, with its compensator and its plummet.
 
+    Each axis error is what it adds to a reading in face I, the compensator's share included.
     The compensator takes the lean of the standing axis out of the angles. `drift` is how far the
     horizontal circle creeps with each step of a plan. The plummet's error is a slope, towards x
     and y when the alidade is in its first position; its noise is a length on the grid.
@@ -100,7 +101,7 @@ class Theodolite:
         )
 
     def _at_station(self, what: str, most: float) -> tuple[float, float]:
-        """Something that each stand has anew, towards x and y."""
+        """Draw an offset towards x and y that is fixed for one station and new at the next."""
         station = self._site.scene.station.name
         x, y = (self._planter.plant(f"theodolite.{what}_{a}:{station}", -most, most) for a in "xy")
         return x, y

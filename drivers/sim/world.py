@@ -28,6 +28,6 @@ class World:
                 raise InputError(f"the simulator has no '{name}'.", mend=suggest(name, self.truth))
 
     def stage(self, scene: Scene) -> None:
-        """The crew has moved."""
+        """Move the instrument and the target as a scene says."""
         self.site.stage(scene)
         self.theodolite.stage()

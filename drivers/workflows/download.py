@@ -23,7 +23,7 @@ _AFTER_END_S = 0.5  # for the line end that may follow the mark
 
 @dataclass(frozen=True, slots=True)
 class Received:
-    """How much was saved, and why it may not be all. No doubt means that the end was seen."""
+    """How many bytes were saved, and why they may not be the whole file, if that is in doubt."""
 
     size: int
     doubt: str | None

@@ -107,7 +107,7 @@ def read(source: Source) -> Network:
 
 
 def _choice(element: Element, name: str, words: tuple[str, ...]) -> str:
-    """One of some words, of which the first is the default."""
+    """Read an attribute that must be one of these words. The first is its default."""
     word = element.get(name, words[0])
     if word not in words:
         raise element.error(f'{name}="{word}" is not known.', f"Use {listing(words, 'or')}.")

@@ -71,7 +71,7 @@ class DecimalMarks:
 
 
 def _is_doubtful(grouped: re.Match[str]) -> bool:
-    """Without decimals, `1 234` and `1.234.567` are as likely slips of the finger."""
+    """Whether a grouped number lacks decimals, as `1 234` may as well be a slip of the finger."""
     return not any(mark in grouped[0] for mark in ".," if mark != grouped[1])
 
 

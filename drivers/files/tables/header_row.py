@@ -104,12 +104,14 @@ class HeaderReader:
                 mend=f"A table's first row names columns such as {names}. "
                 'For headers of your own, give --column "HEADER=NAME".',
             )
-        return BoundHeader(bindings, [self._unknown(unknown, supplied)] if unknown else [])
+        return BoundHeader(
+            bindings, [self._warning_of_unknown(unknown, supplied)] if unknown else []
+        )
 
     def _with_lone_date(
         self, headers: Sequence[str], bindings: list[Binding | None]
     ) -> list[Binding | None]:
-        """A date with no time of day beside it is the time."""
+        """Bind a column of dates as the time, if no column gives the time of day."""
         time = self._names.bind("time")
         if not time or any(each and each.column is time.column for each in bindings):
             return bindings
@@ -124,6 +126,7 @@ class HeaderReader:
         return text.casefold() == _IGNORE or bool(self._names.bind(text))
 
     def _mapping(self, header: str) -> str | None:
+        """The name that --column gives to a header, if it gives one."""
         without_unit = header.split("[")[0].split("(")[0]
         name = self._renamed.get(_caseless(header)) or self._renamed.get(_caseless(without_unit))
         return _IGNORE if name and name.casefold() == _IGNORE else name
@@ -156,7 +159,7 @@ class HeaderReader:
                 f'If it is something else, give --column "{header}={_IGNORE}".',
             )
 
-    def _unknown(self, headers: Sequence[str], supplied: set[str]) -> str:
+    def _warning_of_unknown(self, headers: Sequence[str], supplied: set[str]) -> str:
         missing = {
             key: column.name
             for key, (column, *_) in self._names.by_key.items()
@@ -183,7 +186,7 @@ def _caseless(header: str) -> str:
 
 
 def _with_sights_settled(bindings: Sequence[Binding | None]) -> list[Binding | None]:
-    """Beside backsights and foresights, from and to are the points that they were read on."""
+    """Beside backsights and foresights, bind from and to as the points that they were read on."""
     names = {each.column.name for each in bindings if each}
     if names & {"hz", "v"}:  # here a "backsight" is a point's name, and no staff reading
         return [None if each and each.side and not each.called else each for each in bindings]

@@ -6,7 +6,7 @@ from typing import Any
 
 from calib.errors import InputError
 from calib.observation import Observation, Origin
-from calib.phrase import listing
+from calib.phrase import listing, phrase
 from calib.units.columns import OBSERVATION_COLUMNS, SIMULATED_COLUMN, Column, Row
 from drivers.files.tables.cells import DecimalMarks, cell_reader
 from drivers.files.tables.column_names import Binding, Side, key_of
@@ -94,7 +94,7 @@ class _RowReader:
         if isinstance(error, UnitNeeded):
             error.locate(self.table.origin)
             raise error
-        cause = f"in the column '{bound.header}', {error.cause}"
+        cause = phrase("in the column '{header}', {cause}", header=bound.header, cause=error.cause)
         if bound.column.holds != "time":
             raise InputError(cause, mend=error.mend, place=origin) from None
         # Few checks need the time, and one that does will say so.
@@ -127,7 +127,7 @@ def read_rows(source: Source, columns: Sequence[Column]) -> tuple[list[Row], lis
 
 
 def read(source: Source) -> Dataset:
-    """A table of observations."""
+    """Read a table of observations."""
     reader = _RowReader(source, (*OBSERVATION_COLUMNS, SIMULATED_COLUMN))
     observations, simulated = [], False
     for values, origin in reader:

@@ -72,7 +72,7 @@ def _separated(source: Source, separator: str) -> Iterator[NumberedRow]:
 
 
 def _refuse_swallowed_rows(cells: list[str], separators: str, origin: Origin) -> None:
-    """A ditto mark opens a quotation, in which the rows that follow would vanish."""
+    """Refuse a quotation that takes in whole rows, as one opened by a ditto mark does."""
     inner = (line for cell in cells for line in cell.split("\n")[1:])
     dittos = (cell for cell in cells if "\n" in cell and cell.startswith(separators[0]))
     if any(dittos) or any(line.count(separators[0]) >= len(separators) for line in inner):
@@ -107,10 +107,10 @@ def _aligned(source: Source, pattern: re.Pattern[str], header: int) -> Iterator[
         elif line.lstrip().startswith("# "):
             yield number, [line.strip()]
         else:
-            yield number, _under(columns, line, Origin(source.name, number))
+            yield number, _cells_under(columns, line, Origin(source.name, number))
 
 
-def _under(columns: list[_Span], line: str, origin: Origin) -> list[str]:
+def _cells_under(columns: list[_Span], line: str, origin: Origin) -> list[str]:
     """A row's cells. Where their count does not tell which is which, their places must."""
     if len(phrases := _cells(line, _PHRASE)) == len(columns):
         return phrases

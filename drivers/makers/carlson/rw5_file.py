@@ -29,7 +29,7 @@ def _split(text: str) -> tuple[str, dict[str, str]]:
 
 
 class Rw5Book(FieldBook):
-    """Every shot, with the heights last recorded."""
+    """Reads every shot, with the heights last recorded."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)

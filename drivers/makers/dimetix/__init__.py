@@ -1,1 +1,1 @@
-"""Dimetix."""
+"""Dimetix, whose laser distance sensors descend from Leica's DISTO."""

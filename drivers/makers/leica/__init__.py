@@ -1,1 +1,1 @@
-"""Leica: GeoCOM total stations, GSI levels and files, and the DISTO."""
+"""Leica: GeoCOM, GSI Online and GSI files, for total stations, levels and the DISTO."""

@@ -21,7 +21,7 @@ _ON_EVERY_MODEL = {Rpc.NULL, Rpc.INSTRUMENT_NAME, Rpc.SERIAL_NUMBER, Rpc.DO_MEAS
 
 
 class GeocomServer(Dialect):
-    """The framing, the checksums and the identity. A subclass adds the procedures."""
+    """Plays GeoCOM's framing, checksums and identity. A subclass adds its procedures."""
 
     SIGN_ON = b"%N1,0,255,,0%T0,0,0,:%R1P,0,0:0\r\n"
     MODEL: ClassVar[str]

@@ -165,7 +165,7 @@ class GeocomStation(GeocomClient):
         self._fine_aim()
 
     def _fine_aim(self) -> None:
-        """Without ATR the motors bring the target into view, and the crew does the rest."""
+        """Centre on the prism if the instrument has ATR. Without it, the crew does that."""
         if self.features & codec.HAS_ATR:
             old = self.is_tps1000
             for was in self.optional(Rpc.ATR_TPS1000 if old else Rpc.ATR, 1):

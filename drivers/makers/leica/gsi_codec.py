@@ -52,7 +52,7 @@ class Word(NamedTuple):
 
     @property
     def is_empty(self) -> bool:
-        """Dashes stand for a value that was not measured."""
+        """Whether the word holds dashes, which stand for a value that was not measured."""
         return "--" in self.data
 
     def integer(self) -> int:

@@ -19,7 +19,7 @@ _PASSED_OVER |= {*range(42, 50), *range(71, 80), *range(505, 519), *range(560, 6
 
 
 class GsiBook(FieldBook):
-    """Every block that holds a measurement, with its station or its level line."""
+    """Reads every block that holds a measurement, with its station or its level line."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -82,7 +82,7 @@ class GsiBook(FieldBook):
                 self.standing["instrument_height"] = self._typed_height(words[43])
 
     def _typed_height(self, word: Word) -> float | None:
-        """A code block holds what was typed: millimetres, or metres with a decimal point."""
+        """Read a height that was typed into a code block: millimetres, or metres with a point."""
         if "." in word.data:
             return measure(word.sign + word.text, float)
         return word.length(self.source.feet)

@@ -20,7 +20,7 @@ _HELD_OF_A_LEVEL = {"reading", "sight", "series", "curvature_applied"}
 
 
 def write_gsi(observations: Sequence[Observation]) -> tuple[bytes, list[str]]:
-    """The file, and warnings about what GSI cannot hold."""
+    """The bytes of a GSI16 file, and warnings about what GSI cannot hold."""
     writer, lost, left_out = _Writer(observations), set[str](), []
     for each in observations:
         values = each.values()
@@ -66,7 +66,7 @@ def _number(index: int, value: float, unit: str, mode: str = "0") -> bytes:
 
 
 def _length(index: int, metres: float, *, fine: bool = False) -> bytes:
-    """To 0.1 mm, as total stations write it, unless that would lose a digit."""
+    """Write a length to 0.1 mm, as total stations do, unless that would lose a digit."""
     if fine or round(metres * 1e5) % 10:
         return _number(index, metres * 1e5, "8")
     return _number(index, metres * 1e4, "6")

@@ -10,8 +10,7 @@ from drivers.makers.leica.gsi_codec import Word, fields_of, split_words
 
 Refusals = Mapping[str, tuple[str, str]]  # code: cause and mend
 
-# Each of these may follow noise on its line, which has no ASCII in it.
-NOISE = rb"[^ -~]*+"
+NOISE = rb"[^ -~]*+"  # which may lead any reply, and has no ASCII in it
 CODE = rb"@[EW]\d{3} *$"
 
 # The numbers by which CONF reads a setting and SET changes it.

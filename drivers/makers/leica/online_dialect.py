@@ -36,7 +36,7 @@ class OnlineDialect(Dialect):
 
     @abstractmethod
     def words(self, numbers: list[int], *, measure: bool) -> Words | bytes:
-        """The measured words that it has, or its refusal."""
+        """Measure, and give the words that this instrument has, or else its refusal."""
 
     def respond(self, request: bytes) -> bytes:
         if request in (b"a", b"b", b"c") or request.startswith(b"BEEP/"):

@@ -43,7 +43,7 @@ class Listener(Instrument):
         self._last = b""
 
     def identify(self) -> Identity:
-        """No real instrument says who it is; a simulator keeps saying that it is one."""
+        """Listen for a simulator's remark. A real instrument does not say who it is."""
 
         def is_mark(line: bytes) -> bool | None:
             self._overheard.append(line)

@@ -16,7 +16,7 @@ _INSTRUMENT_HEIGHT = re.compile(r"\bih +(-?[\d.]+) (m|ft)\b", re.IGNORECASE)
 
 
 class NikonBook(FieldBook):
-    """Every shot. Comments are the only place for units and settings."""
+    """Reads every shot. Comments are the only place for units and settings."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)

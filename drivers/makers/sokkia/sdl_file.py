@@ -7,7 +7,7 @@ _SIGHTS = {"1": "back", "2": "fore"}
 
 
 class SdlBook(FieldBook):
-    """Every staff reading. A job is one level line."""
+    """Reads every staff reading. A job is one level line."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)

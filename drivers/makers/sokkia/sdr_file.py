@@ -9,7 +9,7 @@ _REPLACES = {"02": ("station", "instrument_height"), "03": ("target_height",)}
 
 
 class SdrBook(FieldBook):
-    """Every shot, with the station, the heights and the settings recorded before it."""
+    """Reads every shot, with the station, the heights and the settings recorded before it."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)

@@ -29,7 +29,7 @@ class Sokkia(Instrument):
     _angles = ASK_ANGLES
 
     def _ask(self, command: bytes, begins: bytes, expected: str) -> bytes:
-        """A NAK counts only when nothing follows it, as a stray one may lead a good line."""
+        """Send a command for its reply. A NAK counts only alone, as a stray one may come first."""
         pattern = re.compile(begins + b".*")
         self.link.request(command + b"\r")
         try:

@@ -23,7 +23,7 @@ def _metres(text: str, counts: float) -> float | None:
 
 
 class DlBook(FieldBook):
-    """Every staff reading, with its line."""
+    """Reads every staff reading, with its line."""
 
     def take(self, record: str) -> None:
         cells = [cell.strip() for cell in record.split(",")]
@@ -66,7 +66,7 @@ class DlBook(FieldBook):
         return _COUNTS[code[1]]
 
     def _check(self, record: str) -> None:
-        """The rule of the check letter is inferred from few records, so a misfit only warns."""
+        """Test the check letter. Its rule is inferred from few records, so a misfit only warns."""
         text, comma, letter = record.removesuffix(",").rpartition(",")
         total = sum((text + comma).encode(self.source.record_encoding, "replace"))
         if len(letter) == 1 and "@" <= letter <= "_" and ord(letter) != 64 + total % 32:

@@ -32,7 +32,7 @@ class Topcon(Instrument):
             raise InstrumentRefused(NAK, "NAK", "the instrument refused", "Measure again.")
 
     def identify(self) -> Identity:
-        """The protocol has no query for the model or the serial number."""
+        """Test the link only, as the protocol has no query for the model or the serial number."""
         self.link.request(sealed(LINK_TEST) + END)
         try:
             answer = self.link.expect(

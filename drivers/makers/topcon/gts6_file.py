@@ -25,7 +25,7 @@ _LENGTH_UNIT = re.compile(r"_ [?R][+-]\d{8}([mf])")
 
 
 class Gts6Book(FieldBook):
-    """Every point with a measurement frame."""
+    """Reads every point with a measurement frame."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -74,7 +74,7 @@ class Gts6Book(FieldBook):
         return is_sealed(text.encode(self.source.record_encoding, "replace"))
 
     def _ends_transfer(self, part: str) -> bool:
-        """Nothing, or a last block that was not padded to its full length."""
+        """Whether a part is empty, or a last block that was not padded to its full length."""
         return not part.strip() or (len(part) < 132 and self._adds_up(part))
 
     def take(self, record: str) -> None:

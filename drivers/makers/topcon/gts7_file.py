@@ -21,7 +21,7 @@ _MOST_MMHG = 850
 
 
 class Gts7Book(FieldBook):
-    """Every shot, with the point that was named before it."""
+    """Reads every shot, with the point that was named before it."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -51,7 +51,7 @@ class Gts7Book(FieldBook):
             raise not_understood(record)
 
     def _take_weather(self, temperature: float | None, pressure: float | None) -> None:
-        """The format gives weather no units, so it is kept only where they are beyond doubt."""
+        """Keep the weather only if its units, which the format leaves out, are beyond doubt."""
         certain = self.units.length == "m" and (pressure or 0) > _MOST_MMHG
         self.standing["temperature"] = temperature if certain else None
         self.standing["pressure"] = pressure if certain else None

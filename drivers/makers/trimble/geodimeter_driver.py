@@ -64,7 +64,7 @@ class Geodimeter(Instrument):
         return seen
 
     def _distance(self) -> bytes:
-        """The prompt comes before the distance is ready, so its status is polled."""
+        """Measure a distance, and poll its status, as the prompt comes before it is ready."""
         labels_of(self._ask("TG", re.compile(rb"((0=)?\d+)?").fullmatch))
         for left in reversed(range(math.ceil(self.link.timeout / _PAUSE_S))):
             block = self._ask("RG", bool)

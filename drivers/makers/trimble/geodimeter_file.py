@@ -15,7 +15,7 @@ _MEASURED = {*_DIRECTION, *_FACE_ONE, *_FACE_TWO, _SLOPE, _HORIZONTAL}
 
 
 class GeodimeterBook(FieldBook):
-    """Every point with a measurement; one measured in both faces gives two observations."""
+    """Reads every measured point. One that was measured in both faces gives two observations."""
 
     def records(self) -> Iterator[tuple[int, str]]:
         """The lines from one station or point to the next, or to a repeated measurement."""
@@ -55,7 +55,7 @@ class GeodimeterBook(FieldBook):
         self.coordinates += not shots and _NORTH in values
 
     def _take_units(self, code: str) -> None:
-        """Only the code for metres and degrees, minutes and seconds is known."""
+        """Set the units from their code. Only that for metres and sexagesimal degrees is known."""
         options = self.source.options
         known = code.endswith("12")
         self.units.length = "m" if known else options.bare_length or f"code {code}"

@@ -117,6 +117,6 @@ def fields_of(record: M5Record, feet: Convert = international_feet) -> dict[str,
 
 
 def _zenith(value: float, unit: str) -> float:
-    """The other vertical systems count from the horizon, as an angle or as a slope."""
+    """The zenith angle of a value that counts from the horizon, as an angle or as a slope."""
     rise = math.atan(value / 100) if unit == "%" else converter(unit, Dimension.ANGLE)(value)
     return zenith_from_horizon(rise)

@@ -13,7 +13,7 @@ _COORDINATES = {"X", "Y", "x", "y", "n", "e", "N"}
 
 
 class M5Book(FieldBook):
-    """Every record that holds a measurement, with the settings that text records gave."""
+    """Reads every record of a measurement, with the settings that text records gave."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)

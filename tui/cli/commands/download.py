@@ -23,11 +23,19 @@ from tui.rendering import printable
 class DownloadOptions:
     """Where a file comes from, and when it is over."""
 
-    port: str = option(Text(), "A port (COM3, /dev/ttyUSB0) or a pyserial URL.", required=True)
-    serial: str = option(Text(), "Serial settings, as in the instrument: 9600 or 9600,7E1.", "9600")
-    timeout: float = option(SECONDS, "Seconds to wait for the transfer to begin.", "300")
-    quiet: float = option(SECONDS, "Seconds of silence that end a file with no end mark.", "10")
-    json: bool = option(Flag(), "Print JSON.")
+    port: str = option(
+        Text(),
+        "The instrument's port, such as COM3, /dev/ttyUSB0 or a pyserial URL.",
+        required=True,
+    )
+    serial: str = option(
+        Text(), "The serial settings in the instrument's menu, such as 9600 or 9600,7E1.", "9600"
+    )
+    timeout: float = option(SECONDS, "Wait this many seconds for the transfer to begin.", "300")
+    quiet: float = option(
+        SECONDS, "End a file that has no end mark after this many seconds of silence.", "10"
+    )
+    json: bool = option(Flag(), "Print what was saved as JSON.")
 
 
 @declared_command(DownloadOptions, arguments=["file"])
@@ -37,7 +45,7 @@ def command(file: str, options: DownloadOptions) -> None:
     with closing(Link(options.port, settings, options.timeout)) as link:
         link.open()
         tell(f"Waiting on {options.port} at {settings}. Start the transfer on the instrument.")
-        received = download(link, file, options.quiet, _count)
+        received = download(link, file, options.quiet, _show_progress)
     if sys.stderr.isatty():
         tell("")
     if received.doubt:
@@ -54,13 +62,13 @@ def command(file: str, options: DownloadOptions) -> None:
         click.echo(printable(f"Saved {received.size} bytes in {file}{found}."))
 
 
-def _count(size: int) -> None:
+def _show_progress(size: int) -> None:
     if sys.stderr.isatty():
         click.echo(f"\r{size} bytes", nl=False, err=True)
 
 
 def _recognised(file: str) -> tuple[str | None, int | None]:
-    """Read now, while the instrument still has the file and the cable is still in."""
+    """The saved file's format and count of observations, found while it can be sent again."""
     try:
         dataset = read_source(Source(file, ReadOptions()))
     except InputError as error:

@@ -15,7 +15,7 @@ from tui.rendering import printable
 class PortsOptions:
     """The form in which to print."""
 
-    json: bool = option(Flag(), "Print JSON.")
+    json: bool = option(Flag(), "Print the ports as JSON.")
 
 
 @declared_command(PortsOptions)

@@ -17,9 +17,9 @@ from tui.rendering import printable
 class ProbeOptions:
     """How to search."""
 
-    serial: str | None = option(Text(), "Try only these serial settings: 9600 or 9600,7E1.")
-    timeout: float | None = option(SECONDS, "Seconds to wait for each reply.")
-    json: bool = option(Flag(), "Print JSON.")
+    serial: str | None = option(Text(), "Try only these serial settings, such as 9600 or 9600,7E1.")
+    timeout: float | None = option(SECONDS, "Wait this many seconds for each reply.")
+    json: bool = option(Flag(), "Print what was found as JSON.")
 
 
 @declared_command(ProbeOptions, arguments=["port"])

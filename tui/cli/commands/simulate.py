@@ -17,15 +17,23 @@ from tui.cli.output import print_json, tell
 class SimulateOptions:
     """Which instrument to simulate, and where."""
 
-    tcp: int | None = option(Count(0, 65535), "Serve on this loopback TCP port; 0 takes any.")
-    seed: int = option(Count(0, 999_999_999), "Fixes the planted errors and the noise.", "0")
-    plant: tuple[str, ...] = option(Many(Text()), "Set an error, in SI: edm.zero=0.002.")
+    tcp: int | None = option(
+        Count(0, 65535), "Serve on this loopback TCP port, and not on a pty. 0 takes any free one."
+    )
+    seed: int = option(
+        Count(0, 999_999_999), "The number from which the errors and the noise are drawn.", "0"
+    )
+    plant: tuple[str, ...] = option(
+        Many(Text()), "Give the instrument a known error, in SI, such as edm.zero=0.002."
+    )
     fault: tuple[str, ...] = option(
         Many(Text()),
         "Spoil replies: NAME (5 % of them), NAME:RATE, or NAME@N (the Nth measurement). "
         f"The names are {', '.join(Fault)} and all.",
     )
-    baud: int | None = option(Count(50, 4_000_000), "Take as long as a wire at this baud rate.")
+    baud: int | None = option(
+        Count(50, 4_000_000), "Send each byte as slowly as a wire at this baud rate would."
+    )
     json: bool = option(Flag(), "Print the port and the planted truth as one line of JSON.")
 
 
