@@ -11,8 +11,9 @@ from drivers.errors import DeviceError, InstrumentRefused, LinkDown, NoReply, Un
 if TYPE_CHECKING:
     from drivers.connection import Connection, connect
     from drivers.files.fieldbook import FieldBook
-    from drivers.files.formats import Format, read
+    from drivers.files.formats import read
     from drivers.files.networks.reader import read_network
+    from drivers.files.signatures import Format
     from drivers.instrument import Device, Instrument
     from drivers.link.frames import Link
     from drivers.link.port import SerialSettings
@@ -58,7 +59,7 @@ __getattr__ = on_first_use(
         "plan_check": "drivers.workflows.rehearse",
         "Dataset": "drivers.source",
         "Source": "drivers.source",
-        "Format": "drivers.files.formats",
+        "Format": "drivers.files.signatures",
         "FieldBook": "drivers.files.fieldbook",
         "Device": "drivers.instrument",
         "Instrument": "drivers.instrument",

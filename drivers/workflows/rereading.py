@@ -16,7 +16,7 @@ from calib.records.job.entries import ConnectionRecord, JobRecord, ObservationRe
 from calib.records.job.journal import JobEntry
 from calib.records.job.stored import StoredResult
 from drivers import devices, manual
-from drivers.files import formats
+from drivers.files import plugin_formats
 from drivers.plugins import PluginError
 from drivers.source import ReadOptions, Source
 from drivers.weather import decode_stored
@@ -99,7 +99,7 @@ def _missing_package(context: JobRecord) -> str | None:
     """Why raw data cannot be read again, if that takes a package which is gone or at fault."""
     try:
         if isinstance(context, SourceRecord):
-            formats.require_installed(context.format)
+            plugin_formats.require_installed(context.format)
         elif isinstance(context, ConnectionRecord):
             for each in filter(None, (context, context.weather)):
                 devices.require_installed(each.device)
@@ -130,7 +130,7 @@ def _from_file(number: int, file: SourceRecord, count: int, done: Rereading) -> 
         try:
             copy.write_bytes(file.data or b"")
             source = Source(copy, parse_options(ReadOptions, file.options), file.check)
-            found = list(formats.read_stored(source, file.format).observations)
+            found = list(plugin_formats.read_stored(source, file.format).observations)
         except _FAULTS as error:
             done.problems.append((number, f"the stored file cannot be read: {_cause(error)}"))
             return []

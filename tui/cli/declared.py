@@ -15,10 +15,9 @@ class _ValueOption(click.Option):
     more_help: Callable[[], str] | None = None
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        record = super().get_help_record(ctx)
-        return (
-            (record[0], f"{record[1]} {self.more_help()}") if record and self.more_help else record
-        )
+        if (record := super().get_help_record(ctx)) and self.more_help:
+            return record[0], f"{record[1]} {self.more_help()}".rstrip()
+        return record
 
 
 def parameter(option: Option) -> click.Option:

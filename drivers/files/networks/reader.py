@@ -8,8 +8,9 @@ from calib.errors import InputError
 from calib.network.model import Network
 from calib.network.tables import NETWORK_COLUMNS, POINT_COLUMNS, network_of, with_points
 from calib.options import parse_options
-from drivers.files.formats import TABLE, format_of, read_by_plugin, read_source, read_table
+from drivers.files.formats import read_source, read_table
 from drivers.files.networks import gama
+from drivers.files.signatures import TABLE, format_of
 from drivers.source import ReadOptions, Source
 
 
@@ -23,7 +24,9 @@ def read_network_source(source: Source) -> Network:
             if not any("face" in row.values or row.values.get("v", 0) > math.pi for row in rows):
                 return replace(network_of(rows, source.name), warnings=warnings)
     except InputError as refusal:
-        dataset = read_by_plugin(source, refusal)
+        from drivers.files.plugin_formats import read_refused
+
+        dataset = read_refused(source, refusal)
     else:
         dataset = read_source(source)
     return Network(
