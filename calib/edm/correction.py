@@ -1,109 +1,122 @@
-"""An EDM's correction at any distance, with the uncertainty that its correlated parts give it."""
+"""An EDM's correction: its value and uncertainty at any distance, and its use on later work."""
 
-from collections.abc import Sequence
+import math
+from dataclasses import dataclass, replace
+from typing import Self
 
+from calib.calibration import Changes, Correction, Values, scaled
 from calib.edm.model import cyclic
 from calib.errors import InputError
-from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, uncertainty_cells
-from calib.estimation.inference import budgeted_estimate, no_better_than, within_tolerance
+from calib.estimation.budget import Budget
+from calib.estimation.inference import budgeted_estimate, no_better_than
 from calib.estimation.joint_budget import JointBudget
-from calib.options import Accuracy
+from calib.observation import Observation
 from calib.phrase import phrase
-from calib.plot import Axis, Plot, Trace
-from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
+from calib.result import Estimate, Result
 from calib.units.columns import to_si
 from calib.units.definitions import Dimension
-from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES
+from calib.units.notation import METRES, MILLIMETRES
 
-DISTANCE_AXIS = Axis("Distance", SIGHT_METRES)
+_NEAR_PLUMB = math.sin(math.radians(1))
+_CYCLIC_TERMS = (*cyclic.names_of(1), *cyclic.names_of(2), "unit_length")
 
 
 def correction_at(result: Result, distance: object) -> Estimate:
     """What to add to a measured distance, from the result of `edm-baseline`."""
-    return correction(result, to_si(distance, Dimension.LENGTH))
+    metres = to_si(distance, Dimension.LENGTH)
+    return CorrectionCurve.of(result).at(metres)
 
 
-def terms_at(result: Result, distance: float, *, smooth: bool = False) -> dict[str, float]:
-    """The factor of each estimate in the correction; if `smooth`, without the cyclic terms."""
-    if "scale" not in result:
-        raise InputError(
-            "the correction at a distance needs the scale, and this result has none.",
-            mend="Calibrate on a known baseline, with --baseline; or apply the zero alone.",
+@dataclass(frozen=True, slots=True)
+class CorrectionCurve:
+    """The correction over distance, with the uncertainty that its correlated terms give it."""
+
+    values: Values
+    budget: JointBudget
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """The curve that a calibration found, whether its result is fresh or from a job."""
+        if "scale" not in result:
+            raise InputError(
+                "the correction at a distance needs the scale, and this result has none.",
+                mend="Calibrate on a known baseline, with --baseline; or apply the zero alone.",
+            )
+        kept = result.covariance
+        budget = JointBudget(kept.names, kept.effects, kept.least, rounded_dof=True)
+        return cls({each.name: each.value for each in result.estimates}, budget)
+
+    @property
+    def period(self) -> float | None:
+        """The unit length, if the curve has cyclic terms."""
+        return self.values.get("unit_length")
+
+    def without_cyclic_terms(self) -> Self:
+        """The straight line that the zero and the scale give alone."""
+        return replace(self, values={name: self.values[name] for name in ("zero", "scale")})
+
+    def budget_at(self, distance: float) -> Budget:
+        """The budget of the correction at a distance in metres."""
+        return self.budget.of(_factors(self.values, distance))
+
+    def at(self, distance: float) -> Estimate:
+        """The correction at a distance in metres."""
+        estimate = budgeted_estimate(
+            f"correction:{distance:.10g}",
+            phrase("Correction at {distance}", distance=METRES.brief(distance)),
+            _added(self.values, distance),
+            self.budget_at(distance),
+            MILLIMETRES,
+            "add to the measured distance",
+            signed=True,
         )
-    terms = {"zero": 1.0, "scale": distance}
-    if smooth or "unit_length" not in result:
-        return terms
-    return terms | cyclic.terms_at(distance, result["unit_length"].value, cyclic.orders_in(result))
+        return no_better_than(estimate, self.budget.least_at(distance))
 
 
-def correction(result: Result, distance: float, *, smooth: bool = False) -> Estimate:
-    """As `correction_at`, for a distance in metres."""
-    terms, budget = terms_at(result, distance, smooth=smooth), _budget_behind(result)
-    estimate = budgeted_estimate(
-        f"correction:{distance:.10g}",
-        phrase("Correction at {distance}", distance=METRES.brief(distance)),
-        sum(factor * result[name].value for name, factor in terms.items()),
-        budget.of(terms),
-        MILLIMETRES,
-        "add to the measured distance",
-        signed=True,
-    )
-    return no_better_than(estimate, budget.least_at(distance))
+def _factors(values: Values, distance: float) -> dict[str, float]:
+    """The factor of each estimate in the correction of a measured distance."""
+    waves = cyclic.terms_at(distance, values.get("unit_length"), cyclic.orders_in(values))
+    return {"zero": 1.0, "scale": distance} | waves
 
 
-def _budget_behind(result: Result) -> JointBudget:
-    kept = result.covariance
-    return JointBudget(kept.names, kept.effects, kept.least, rounded_dof=True)
+def _added(values: Values, distance: float) -> float:
+    """The correction of a measured distance. A term that was not estimated adds nothing."""
+    factors = _factors(values, distance)
+    return sum(factor * values.get(name, 0.0) for name, factor in factors.items())
 
 
-def spread(shortest: float, longest: float, count: int = 41) -> list[float]:
-    """Distances at equal steps over the range that was calibrated."""
-    return [shortest + (longest - shortest) * step / (count - 1) for step in range(count)]
+def _has_distance(each: Observation) -> bool:
+    # A level's sight length comes from the staff's image, not from an EDM.
+    return each.slope_distance is not None or (each.distance is not None and each.reading is None)
 
 
-def tolerance_test(
-    result: Result, tolerance: Accuracy, shortest: float, longest: float
-) -> Hypothesis:
-    """The test of the correction at whichever distance it stands worst."""
-    distances = spread(shortest, longest)
-    if "unit_length" in result:  # a whole cycle at each of some distances
-        cycle = min(result["unit_length"].value, longest - shortest)
-        starts = spread(shortest, longest - cycle, 7)
-        distances = [at for start in starts for at in spread(start, start + cycle, 25)]
-    rank = {Verdict.PASS: 0, Verdict.INCONCLUSIVE: 1, Verdict.FAIL: 2}
-    tests = (within_tolerance(correction(result, at), tolerance.at(at)) for at in distances)
-    worst = max(tests, key=lambda t: (rank[t.verdict], (t.statistic + (t.margin or 0)) / t.limit))
-    return worst.renamed("correction_within_tolerance")
+def _corrected(each: Observation, values: Values) -> Changes:
+    """Lengthen the line along the sight, and its components with it."""
+    slope = each.slope_distance
+    if slope is None:
+        level = abs(math.sin(each.v)) if each.v is not None else 1.0
+        slope = each.number("distance") / max(level, _NEAR_PLUMB)
+    added = _added(values, slope)
+    changes = scaled(each, ("slope_distance", "distance"), 1 + added / slope)
+    if each.height_difference is not None and each.v is not None:
+        changes["height_difference"] = each.height_difference + added * math.cos(each.v)
+    return changes
 
 
-def correction_table(result: Result, distances: Sequence[float]) -> Table:
-    """The correction at each of the distances."""
-    corrections = [(at, correction(result, at)) for at in distances]
-    return Table(
-        "corrections",
-        "Correction to add to a measured distance",
-        [
-            Heading("distance", "Distance", SIGHT_METRES),
-            Heading("correction", "Correction", MILLIMETRES),
-            *UNCERTAINTY_HEADINGS,
-        ],
-        [
-            {"distance": at, "correction": each.value, **uncertainty_cells(each)}
-            for at, each in corrections
-        ],
-    )
-
-
-def correction_plot(result: Result, lines: Trace) -> Plot:
-    """Zero and scale over distance with their 95 % band, among the single lines."""
-    distances = spread(0.0, max(lines.x))
-    fitted = [correction(result, at, smooth=True) for at in distances]
-    low, high = zip(*(each.interval for each in fitted if each.interval), strict=True)
-    traces = [
-        Trace("95 % band", "bound", distances, low),
-        Trace("", "bound", distances, high),
-        Trace("correction", "line", distances, [each.value for each in fitted]),
-        lines,
-    ]
-    title = "Correction over distance" + ", less its cyclic part" * ("unit_length" in result)
-    return Plot(title, DISTANCE_AXIS, Axis("Correction", MILLIMETRES), traces)
+DISTANCES = Correction(
+    what="distances",
+    formula="true = measured + zero + scale × measured + cyclic terms, along the sight",
+    terms=("zero", "scale", *_CYCLIC_TERMS),
+    concerns=_has_distance,
+    changes=_corrected,
+    fuller_term="scale",
+    holds_for_one_prism=True,
+)
+CYCLIC = Correction(
+    what="cyclic error",
+    formula="true = measured + cyclic terms, along the sight",
+    terms=_CYCLIC_TERMS,
+    concerns=_has_distance,
+    changes=_corrected,
+    gives_way_to=DISTANCES,
+)

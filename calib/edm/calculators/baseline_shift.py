@@ -17,7 +17,7 @@ from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_f
 from calib.estimation.inference import normal_estimate
 from calib.estimation.leastsquares import Adjustment, Equation, adjust
 from calib.options import Rows, option
-from calib.phrase import listing
+from calib.phrase import listing, phrase, plural
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
 from calib.units.columns import Row
@@ -64,7 +64,7 @@ class _Surveys:
         return KnownDistance(after.distance * self.to_same_height - before.distance, errors)
 
     def solve(self, moved: Collection[str] = (), *, scale: bool = False) -> Adjustment:
-        """Fit one shift to all pillars, for no pillar is known to be fixed; more to those moved."""
+        """Fit one shift to all pillars, since none is known to be fixed, and one to each moved."""
         equations = []
         for name, at in self.places.items():
             change = self.change(next(iter(self.places)), name)
@@ -74,7 +74,7 @@ class _Surveys:
         return adjust(equations)
 
     def congruence(self, solved: Adjustment) -> Hypothesis:
-        """Whether the pillars that are taken as stable kept their distances."""
+        """Test whether the pillars that are taken as stable kept their distances."""
         limit = chi2_quantile(CONFIDENCE, solved.dof) / solved.dof
         if self.dof:
             limit = f_quantile(CONFIDENCE, solved.dof, self.dof)
@@ -110,6 +110,7 @@ def evaluate(options: ShiftOptions) -> Result:
 
 
 def _surveys(options: ShiftOptions) -> tuple[_Surveys, list[str]]:
+    """Read both files, refuse them if they cannot be compared, and give any warnings."""
     before, after = read_baseline(options.before), read_baseline(options.after)
     for flag, baseline in (("--before", before), ("--after", after)):
         if not baseline.pairs or baseline.is_pair_list:
@@ -140,6 +141,7 @@ def _surveys(options: ShiftOptions) -> tuple[_Surveys, list[str]]:
 
 
 def _shift(surveys: _Surveys, pillar: str, moved: Sequence[str]) -> Estimate:
+    """Estimate how far a pillar moved along the line, against those that did not."""
     solved, name = surveys.solve({*moved, pillar}), f"shift:{pillar}"
     return normal_estimate(
         name,
@@ -158,17 +160,21 @@ def _advice(surveys: _Surveys, moved: Sequence[str], *, congruent: bool) -> list
         return ["The surveys agree within their uncertainties."]
     advice = ["The surveys disagree, and too few pillars agree to say which have moved."]
     if moved:
+        forms = "Pillar {names} has moved.", "Pillar {names} have moved."
         advice = [
-            f"Pillar {listing(moved)} {'have' if moved[1:] else 'has'} moved. Use the later "
-            "survey, and review the calibrations made since the earlier one."
+            plural(len(moved), *forms, names=listing(moved))
+            + " Use the later survey, and review the calibrations made since the earlier one."
         ]
     if len(surveys.places) > 2:
         scaled = surveys.solve(scale=True)
         better = len(moved) != 1 or (scaled.s0 or 0.0) < (surveys.solve(moved).s0 or 0.0)
         if better and not surveys.congruence(scaled).rejected:
             advice.append(
-                f"A scale difference of {PPM.text(scaled['scale'], signed=True)} would explain it "
-                "as well. Check the EDM's certificate and the thermometers first."
+                phrase(
+                    "A scale difference of {scale} would explain it as well. Check the EDM's "
+                    "certificate and the thermometers first.",
+                    scale=PPM.amount(scaled["scale"], signed=True),
+                )
             )
     return advice
 
@@ -185,8 +191,8 @@ def _pillar_table(surveys: _Surveys, shifts: Mapping[str, Estimate], moved: Sequ
             {
                 "pillar": name,
                 "shift": shift.value,
-                "offset": _less(after.offset, before.offset),
-                "height": _less(after.height, before.height),
+                "offset": _change(after.offset, before.offset),
+                "height": _change(after.height, before.height),
                 "moved": name in moved,
             }
         )
@@ -201,7 +207,7 @@ def _pillar_table(surveys: _Surveys, shifts: Mapping[str, Estimate], moved: Sequ
     return Table("pillars", "Changes of the pillars", used, rows)
 
 
-def _less(after: float | None, before: float | None) -> float | None:
+def _change(after: float | None, before: float | None) -> float | None:
     return None if after is None or before is None else after - before
 
 
@@ -211,7 +217,7 @@ def _pair_table(surveys: _Surveys) -> Table:
         change = surveys.change(near, far)
         expanded = math.hypot(
             *(
-                coverage_factor(each.dof) * math.hypot(*each.between(near, far).errors.values())
+                coverage_factor(each.dof) * each.between(near, far).std
                 for each in (surveys.before, surveys.after)
             )
         )
@@ -235,7 +241,7 @@ def _plot(surveys: _Surveys, shifts: Mapping[str, Estimate], moved: Sequence[str
             [surveys.places[name] for name in names],
             [shifts[name].value for name in names],
             names,
-            [coverage_factor(surveys.dof) * (shifts[name].std or 0.0) for name in names],
+            [shifts[name].expanded for name in names],
         )
         for names in (stable, moved)
         if names

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from calib.declaration import Calculator
 from calib.edm.air.velocity import VelocityOptions, usual_velocity
 from calib.edm.model import influences
-from calib.edm.model.budget_file import BudgetFile, read_budget, template
+from calib.edm.model.budget_file import BudgetFile, example_budget, read_budget
 from calib.edm.reduction.lines import MeasuredLine
 from calib.edm.reduction.readings import ReducedReading
 from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
@@ -26,17 +26,22 @@ class EdmBudgetOptions:
     """The options of `calc edm-budget`."""
 
     budget: Document | None = option(
-        TextFile(), "The budget, in TOML. Without it an example is used, which --save writes."
+        TextFile(),
+        "A TOML file of sources of uncertainty. Left out, it is an example that --save writes.",
     )
-    at: tuple[float, ...] = option(Many(LENGTH), "Distances at which to evaluate it.", "500m")
+    at: tuple[float, ...] = option(
+        Many(LENGTH), "The distances at which to evaluate the budget.", "500m"
+    )
     gradient: float = option(
-        Measure(Dimension.RATIO, least="0", most="1"), "Rise over distance of the line.", "0.01"
+        Measure(Dimension.RATIO, least="0", most="1"),
+        "The line's gradient: its rise over its length.",
+        "0.01",
     )
 
 
 def evaluate(options: EdmBudgetOptions) -> Result:
     """Combine the sources at each distance."""
-    document = options.budget or template()
+    document = options.budget or example_budget()
     stated = read_budget(document)
     estimates = []
     totals: list[dict[str, Cell]] = []

@@ -1,20 +1,24 @@
 """`calc slope`: one slope distance reduced to the horizontal and to the ellipsoid."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from calib import earth
 from calib.declaration import Calculator
 from calib.edm import geometry
 from calib.edm.geometry import HEIGHT
 from calib.errors import InputError
-from calib.estimation.inference import normal_estimate
+from calib.estimation.budget import Budget, Term
+from calib.estimation.inference import budgeted_estimate
 from calib.options import Accuracy, DistanceAccuracy, Measure, option
+from calib.phrase import phrase
 from calib.result import Estimate, Heading, Result, Table
 from calib.units.definitions import Dimension
-from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell
+from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell, Notation
 
 _ANY_ANGLE = Measure(Dimension.ANGLE)
+_DEGREES = Notation(Dimension.ANGLE, "deg", 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,28 +30,35 @@ class SlopeOptions:
         "The slope distance, corrected for the atmosphere.",
         required=True,
     )
-    from_height: float | None = option(HEIGHT, "Height of the instrument above the ellipsoid.")
-    to_height: float | None = option(HEIGHT, "Height of the prism above the ellipsoid.")
+    from_height: float | None = option(HEIGHT, "The height of the instrument above the ellipsoid.")
+    to_height: float | None = option(HEIGHT, "The height of the prism above the ellipsoid.")
     zenith: float | None = option(_ANY_ANGLE, "The measured zenith angle, instead of --to-height.")
     reference_height: float | None = option(HEIGHT, "Also give the distance at this height.")
     refraction: float = option(
         Measure(Dimension.RATIO, least="-10", most="10"),
-        "Earth radius over ray radius: 0.13 for light, 0.25 for microwaves.",
+        "The coefficient of refraction, earth radius over ray radius: 0.13 for light, 0.25 for "
+        "microwaves.",
         f"{earth.REFRACTION}",
     )
     latitude: float | None = option(
-        Measure(Dimension.ANGLE, least="-90deg", most="90deg"), "Take the radius of GRS80 here."
+        Measure(Dimension.ANGLE, least="-90deg", most="90deg"),
+        "The line's latitude, at which the earth's radius is taken from GRS80.",
     )
-    azimuth: float | None = option(_ANY_ANGLE, "The line's azimuth, for that radius.")
-    accuracy: Accuracy | None = option(DistanceAccuracy(), "Standard deviation of the distance.")
+    azimuth: float | None = option(
+        _ANY_ANGLE, "The line's azimuth, in which the earth's radius is taken. It needs --latitude."
+    )
+    accuracy: Accuracy | None = option(
+        DistanceAccuracy(), "The standard deviation of the distance, such as 1mm+1.5ppm."
+    )
     rise_std: float | None = option(
-        Measure(Dimension.LENGTH, positive=True), "Standard uncertainty of the height difference."
+        Measure(Dimension.LENGTH, positive=True),
+        "The standard uncertainty of the height difference.",
     )
     earth_radius: float = earth.EARTH_RADIUS.field()
 
 
 def evaluate(options: SlopeOptions) -> Result:
-    """Each step from the curved path to the arc on the ellipsoid."""
+    """Take each step from the curved path to the arc on the ellipsoid."""
     measured, k, radius = options.distance, options.refraction, _radius(options)
     curved = measured + geometry.second_velocity(measured, k, radius)
     chord = curved + geometry.beam_curvature(measured, k, radius)
@@ -63,21 +74,42 @@ def evaluate(options: SlopeOptions) -> Result:
     if (first := options.from_height) is not None:
         if (reference := options.reference_height) is not None:
             scale = geometry.height_scale(first, first + rise, reference, radius)
-            lengths.append(("at_reference_height", f"At {METRES.brief(reference)}", level * scale))
+            label = phrase("At {height}", height=METRES.brief(reference))
+            lengths.append(("at_reference_height", label, level * scale))
         low = level * geometry.height_scale(first, first + rise, 0.0, radius)
         arc = geometry.arc_of(low, radius)
         steps |= {"Height": low, "Chord to arc": arc}
         lengths += [("chord", "Chord of the ellipsoid", low), ("arc", "Arc on the ellipsoid", arc)]
 
-    along = options.accuracy.at(measured) if options.accuracy else 0.0
-    std = math.hypot(along * chord, (options.rise_std or 0.0) * rise) / level
+    distance_std = options.accuracy.at(measured) if options.accuracy else 0.0
+    budget = Budget(
+        [
+            Term("distance", "The slope distance", distance_std * chord / level),
+            Term("rise", "The rise", (options.rise_std or 0.0) * abs(rise) / level),
+        ]
+    )
     estimates = [
-        normal_estimate(name, label, value, std, METRES, dof=None)
-        if std
+        budgeted_estimate(name, label, value, budget, METRES)
+        if budget.std
         else Estimate(name, label, value, None, METRES)
         for name, label, value in lengths
     ]
-    up = Estimate("rise", "Rise", rise, options.rise_std, METRES, "prism less instrument")
+    meaning = "prism less instrument"
+    estimates.append(Estimate("rise", "Rise", rise, options.rise_std, METRES, meaning, signed=True))
+    note = phrase(
+        "The earth's radius is {radius}, and k is {k:g}.", radius=SIGHT_METRES.amount(radius), k=k
+    )
+    return Result(
+        check=CALCULATOR.name,
+        title=CALCULATOR.title,
+        estimates=estimates,
+        tables=[_step_table(steps)],
+        notes=[note],
+    )
+
+
+def _step_table(steps: Mapping[str, float]) -> Table:
+    """The distance after each step, and what that step added."""
     before = [None, *steps.values()]
     rows: list[dict[str, Cell]] = [
         {"step": step, "correction": None if last is None else value - last, "distance": value}
@@ -88,13 +120,7 @@ def evaluate(options: SlopeOptions) -> Result:
         Heading("correction", "Adds", MILLIMETRES),
         Heading("distance", "Distance", METRES),
     ]
-    return Result(
-        check=CALCULATOR.name,
-        title=CALCULATOR.title,
-        estimates=[*estimates, replace(up, signed=True)],
-        tables=[Table("steps", "Reductions", headings, rows)],
-        notes=[f"The earth's radius is {SIGHT_METRES.text(radius)}, and k is {k:g}."],
-    )
+    return Table("steps", "Reductions", headings, rows)
 
 
 def _radius(options: SlopeOptions) -> float:
@@ -121,8 +147,13 @@ def _rise(options: SlopeOptions, chord: float, radius: float) -> float:
         raise InputError("the line has no height yet.", mend=mend, place="--reference-height")
     if abs(rise) >= chord:
         raise InputError(
-            f"a rise of {SIGHT_METRES.text(rise)} leaves nothing of this distance.",
-            mend="Check the heights, or the zenith angle: a level sight has 90°.",
+            phrase(
+                "a rise of {rise} leaves nothing of this distance.", rise=SIGHT_METRES.amount(rise)
+            ),
+            mend=phrase(
+                "Check the heights, or the zenith angle: a level sight has {level}.",
+                level=_DEGREES.brief(math.pi / 2),
+            ),
         )
     return rise
 

@@ -7,68 +7,88 @@ from statistics import covariance, fmean, median
 
 from calib.calibration import Calibration
 from calib.declaration import Check
-from calib.edm.applying import CYCLIC
-from calib.edm.checks.edm_baseline.precision import with_scatter
+from calib.edm.correction import CYCLIC
 from calib.edm.model import cyclic
-from calib.edm.model.solution import LineSolution, Weighting, solve
+from calib.edm.model.cyclic import CYCLIC_ORDERS
+from calib.edm.model.report import ADVICE_ON_FAILURE, DISTANCE_AXIS, with_scatter
+from calib.edm.model.solution import RULES, LineSolution, Weighting, solve
 from calib.edm.presets import EdmOptions
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
+from calib.estimation.claims import Claims, WhenUnchecked
 from calib.estimation.leastsquares import Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.observation import Observation, Origin, require_columns
 from calib.options import DROP_OUTLIERS, LENGTH, Count, option
-from calib.plot import Axis
+from calib.phrase import phrase
 from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Heading, Result, Verdict
 from calib.units.notation import METRES, SIGHT_METRES, Cell
 
 _GROSS_M = 0.05  # no EDM's cyclic error comes near this
 _RARE = 3.1  # standard units, which chance exceeds once in a thousand
+_RULES = replace(
+    RULES, when_unchecked=WhenUnchecked.TAKE_RESOLUTION, remedy="Measure at more positions."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RailOptions(EdmOptions):
     """The options of `edm-cyclic`."""
 
-    tolerance: float | None = option(LENGTH, "Largest amplitude allowed, such as 0.5mm.")
-    cyclic: str = cyclic.cyclic_option("2")
+    tolerance: float | None = option(LENGTH, "The largest cyclic amplitude allowed, such as 0.5mm.")
+    cyclic: str = CYCLIC_ORDERS.field(default="2")
     drop_outliers: bool = DROP_OUTLIERS.field(what="positions")
-    start: float = option(LENGTH, "Distance to the zero of the scale.", "30m", planning=True)
-    positions: int = option(Count(6, 200), "Positions of the prism.", "20", planning=True)
-    repeats: int = option(Count(most=50), "Readings at each position.", "1", planning=True)
+    start: float = option(
+        LENGTH,
+        "The distance from the instrument to the zero of the rail's scale.",
+        "30m",
+        planning=True,
+    )
+    positions: int = option(
+        Count(6, 200), "The number of positions of the prism.", "20", planning=True
+    )
+    repeats: int = option(
+        Count(most=50), "The number of readings at each position.", "1", planning=True
+    )
 
 
 @dataclass(frozen=True, slots=True)
-class _Position:
+class _PrismPosition:
+    """The reading of the scale at one position, and the mean of the distances measured to it."""
+
     reading: float
     distance: float
     origin: Origin
 
 
 def plan(options: RailOptions) -> Plan:
-    """Equal steps over one unit length."""
+    """Move the prism over one unit length in equal steps."""
     period, steps = cyclic.require_period(options.period), []
     for index in range(options.positions):
         reading = round(period * index / options.positions, 3)
         steps += options.repeats * [
             Step(
-                instruction=f"Set the prism to {METRES.brief(reading)} on the scale, and measure.",
+                instruction=phrase(
+                    "Set the prism to {reading} on the scale, and measure.",
+                    reading=METRES.brief(reading),
+                ),
                 measure=frozenset({Measurand.DISTANCE}),
                 station=Mark("EDM", 0.0, z=0.0),
                 target=Mark(str(index + 1), options.start + reading, z=0.0),
                 labels=Observation(reading=reading),
             )
         ]
-    return Plan(
-        f"Set the instrument {METRES.brief(options.start)} before the zero of the scale, in line "
-        "with the rail and at the prism's height. Let it warm up, and change no setting meanwhile.",
-        steps,
+    preparation = phrase(
+        "Set the instrument {start} before the zero of the scale, in line with the rail and at the "
+        "prism's height. Let it warm up, and change no setting meanwhile.",
+        start=METRES.brief(options.start),
     )
+    return Plan(preparation, steps)
 
 
 def evaluate(observations: Sequence[Observation], options: RailOptions) -> Result:
-    """Fit: scale reading − measured = a constant + cyclic terms."""
+    """Fit the equations: scale reading − measured = a constant + cyclic terms."""
     period = cyclic.require_period(options.period)
     require_columns(observations, "reading", ("slope_distance", "distance"))
     if options.cyclic == "0":
@@ -76,8 +96,8 @@ def evaluate(observations: Sequence[Observation], options: RailOptions) -> Resul
     positions = _positions(observations)
     measured = [each.distance for each in positions]
     departures = _departures(positions, refuse=not options.drop_outliers)
-    least = rounding_std(resolution(map(_shown, observations), LENGTH_STEPS))
-    weighting = Weighting(least, stated=False, drop_outliers=options.drop_outliers)
+    rounding = rounding_std(resolution(map(_measured, observations), LENGTH_STEPS))
+    weighting = Weighting(rounding, stated=False, drop_outliers=options.drop_outliers)
 
     def with_orders(orders: int) -> LineSolution:
         equations = [
@@ -85,11 +105,13 @@ def evaluate(observations: Sequence[Observation], options: RailOptions) -> Resul
                 departure,
                 {"constant": 1.0} | cyclic.terms_at(each.distance, period, orders),
                 origin=each.origin,
-                label=f"the distance at {METRES.brief(each.reading)} on the scale",
+                label=phrase(
+                    "the distance at {reading} on the scale", reading=METRES.brief(each.reading)
+                ),
             )
             for each, departure in zip(positions, departures, strict=True)
         ]
-        return solve(equations, weighting)
+        return solve(equations, weighting, _RULES)
 
     selection = cyclic.select(with_orders, options.cyclic, period, measured)
     solution, fit = selection.solution, selection.solution.appraisal
@@ -108,25 +130,24 @@ def evaluate(observations: Sequence[Observation], options: RailOptions) -> Resul
         notes=["The terms are corrections. A rail shows neither the zero nor the scale."],
     )
     result = with_scatter(selection.shown_in(result, measured), solution)
-    result = _judged(result, options, len(positions))
-    residuals = fit.plot(Axis("Distance", SIGHT_METRES), measured)
+    result = _with_verdict(result, fit, options.tolerance, len(positions))
     return replace(
         result,
-        plots=[*result.plots, residuals],
+        plots=[*result.plots, fit.plot(DISTANCE_AXIS, measured)],
         advice=[*fit.advice(), *result.advice],
-        warnings=[*result.warnings, *_unexplained(solution, measured)],
+        warnings=[*result.warnings, *_pattern_warnings(solution, measured)],
     )
 
 
-def _unexplained(solution: LineSolution, measured: Sequence[float]) -> list[str]:
-    """A warning if neighbouring residuals are alike, by von Neumann's ratio."""
+def _pattern_warnings(solution: LineSolution, measured: Sequence[float]) -> list[str]:
+    """Warn if neighbouring residuals are alike, by von Neumann's ratio."""
     along = sorted(
         zip(solution.used, solution.fitted.adjustment.residuals, strict=True),
         key=lambda pair: measured[pair[0]],
     )
     residuals = [residual for _, residual in along]
     squares = sum(each**2 for each in residuals)
-    if squares <= len(residuals) * solution.weighting.least**2:
+    if squares <= len(residuals) * solution.weighting.rounding_std**2:
         return []
     ratio = sum((second - first) ** 2 for first, second in pairwise(residuals)) / squares
     if (1 - ratio / 2) * len(residuals) ** 0.5 < _RARE:
@@ -137,12 +158,12 @@ def _unexplained(solution: LineSolution, measured: Sequence[float]) -> list[str]
     ]
 
 
-def _shown(observation: Observation) -> float:
+def _measured(observation: Observation) -> float:
     return observation.slope_distance or observation.number("distance")
 
 
-def _positions(observations: Sequence[Observation]) -> list[_Position]:
-    """Repeats share the setting of the prism, so they are averaged."""
+def _positions(observations: Sequence[Observation]) -> list[_PrismPosition]:
+    """Average the repeats at each position, since they share the setting of the prism."""
     groups: dict[float, list[Observation]] = {}
     for each in observations:
         groups.setdefault(each.number("reading"), []).append(each)
@@ -152,13 +173,13 @@ def _positions(observations: Sequence[Observation]) -> list[_Position]:
             mend="Move it over one unit length, in about twenty equal steps.",
         )
     return [
-        _Position(reading, fmean(map(_shown, group)), group[0].origin)
+        _PrismPosition(reading, fmean(map(_measured, group)), group[0].origin)
         for reading, group in groups.items()
     ]
 
 
-def _departures(positions: Sequence[_Position], *, refuse: bool) -> list[float]:
-    """Scale less EDM, about its middle. The scale may count towards the instrument."""
+def _departures(positions: Sequence[_PrismPosition], *, refuse: bool) -> list[float]:
+    """Each reading less its distance, about their median. The scale may count either way."""
     readings, distances = [p.reading for p in positions], [p.distance for p in positions]
     sense = 1 if covariance(readings, distances) > 0 else -1
     differences = [sense * each.reading - each.distance for each in positions]
@@ -166,25 +187,24 @@ def _departures(positions: Sequence[_Position], *, refuse: bool) -> list[float]:
     worst, at = max((abs(each - middle), index) for index, each in enumerate(differences))
     if refuse and worst > _GROSS_M:
         raise InputError(
-            f"the scale and the EDM disagree by {SIGHT_METRES.text(worst)} here.",
+            phrase("the scale and the EDM disagree by {gap} here.", gap=SIGHT_METRES.amount(worst)),
             mend="Check both values, and the unit of the scale.",
             place=positions[at].origin,
         )
     return [each - middle for each in differences]
 
 
-def _judged(result: Result, options: RailOptions, positions: int) -> Result:
+def _with_verdict(result: Result, fit: Claims, tolerance: float | None, positions: int) -> Result:
+    """Judge each amplitude, if a tolerance is given, and say what to do."""
     amplitudes = [each for each in result.estimates if each.name.endswith("_amplitude")]
-    tolerance = options.tolerance
-    judged = [inference.within_tolerance(a, tolerance) for a in amplitudes] if tolerance else []
+    judged = [fit.within_tolerance(each, tolerance) for each in amplitudes] if tolerance else []
     result = replace(result, tests=[*judged, *result.tests])
-    clean = all(each.dropped for each in result.outliers)  # a blunder would hide an error
-    advice = inference.advice_to_settle(judged, positions) if clean else []
+    advice = inference.advice_to_settle(judged, positions) if fit.is_clean else []
     if tolerance and not amplitudes:
         advice.append("No order was kept, so none is judged. For a verdict, give --cyclic 2.")
     if result.verdict is Verdict.FAIL:
-        advice.append("Correct the distances, or have the instrument serviced, before further use.")
-    elif clean and result.tests and not any(test.rejected for test in result.tests):
+        advice.append(ADVICE_ON_FAILURE)
+    elif fit.is_clean and result.tests and not any(test.rejected for test in result.tests):
         advice.append("No cyclic error is significant, so none need be corrected.")
     return replace(result, advice=advice)
 

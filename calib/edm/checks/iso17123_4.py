@@ -6,19 +6,26 @@ from dataclasses import dataclass, replace
 from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.edm import fieldwork
-from calib.edm.applying import DISTANCES
-from calib.edm.baseline import baseline_file, spacing
+from calib.edm.baseline import spacing
+from calib.edm.baseline.baseline_file import BASELINE_COLUMNS, read_baseline
 from calib.edm.baseline.pillars import Baseline
-from calib.edm.checks.edm_baseline.analysis import chainage_estimates, fit_result, zero_estimate
-from calib.edm.checks.edm_baseline.precision import with_scatter
-from calib.edm.correction import DISTANCE_AXIS
+from calib.edm.correction import DISTANCES
 from calib.edm.model.equations import places_of, refuse_wrong_pillars, unknown_line_equations
+from calib.edm.model.report import (
+    DISTANCE_AXIS,
+    chainage_estimates,
+    fit_result,
+    with_scatter,
+    zero_estimate,
+)
 from calib.edm.model.solution import Weighting, solve
 from calib.edm.reduction.lines import LINE_HEADINGS, ReducedLines, reduce_lines
 from calib.errors import InputError, LayoutError
 from calib.estimation import iso
+from calib.estimation.claims import Basis, Claims, Rules, WhenUnchecked
 from calib.observation import Observation
 from calib.options import DROP_OUTLIERS, Many, Measure, Rows, option
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Plan
 from calib.result import Estimate, Heading, Result, Table
@@ -27,62 +34,46 @@ from calib.units.definitions import Dimension
 from calib.units.notation import METRES, MILLIMETRES
 
 _POINTS, _LINES, _PRISMS, _READINGS = 7, 21, 4, 3
-_SIMPLIFIED_FACTOR = 2.5
+_SIMPLIFIED_FACTOR = 2.5  # times s, where the job permits no deviation of its own
+# The simplified procedure fits nothing: it compares bare differences with their limit.
+_BARE_DIFFERENCES = Claims(
+    rules=Rules(notation=MILLIMETRES, when_unchecked=WhenUnchecked.GIVE_NO_UNCERTAINTY),
+    dof=0,
+    basis=Basis.UNCHECKED,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Own:
+class Iso4Options(fieldwork.FieldOptions):
+    """The options of `iso17123-4`."""
+
+    own_options_first = True
+
     simplified: bool = iso.SIMPLIFIED.field()
     sigma: float | None = iso.SIGMA.field(what="one distance")
     other_s: float | None = iso.OTHER_S.field(what="one distance")
     expected_zero: float = option(
         Measure(Dimension.LENGTH),
-        "Test (c): the zero correction that the prism should need.",
+        "The zero correction that the prism is expected to need, for test (c).",
         "0mm",
     )
     tolerance: float | None = iso.PERMITTED.field(what="a distance")
     baseline: tuple[Row, ...] | None = option(
-        Rows(baseline_file.BASELINE_COLUMNS),
-        "Simplified procedure: the reference distances, as from, to and distance. "
-        "Full procedure: the heights of the points, if there are no zenith angles.",
+        Rows(BASELINE_COLUMNS),
+        "For the simplified procedure, the reference distances, as from, to and distance. "
+        "For the full one, the heights of the points, if there are no zenith angles.",
     )
     drop_outliers: bool = DROP_OUTLIERS.field(what="lines")
     pillars: tuple[float, ...] = option(
         Many(Measure(Dimension.LENGTH)),
-        "Rough chainages of the seven points; else those of `plan baseline` for 600 m.",
+        "The rough chainages of the seven points. Left out, they are those that `plan baseline` "
+        "gives for 600 m.",
         planning=True,
     )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Iso4Options(fieldwork.FieldOptions, _Own):
-    """The options of `iso17123-4`. Those of the last base are listed first."""
-
-
-def _baseline(options: Iso4Options) -> Baseline:
-    baseline = baseline_file.read_baseline(options.baseline)
-    if options.simplified and not baseline.pairs:
-        raise InputError(
-            "the simplified procedure compares with reference distances, and none are given.",
-            mend="Give a table with the columns from, to and distance_m.",
-            place="--baseline",
-        )
-    full_only = {"--other-s": options.other_s, "--expected-zero": options.expected_zero}
-    misplaced = full_only if options.simplified else {"--tolerance": options.tolerance}
-    for flag in filter(misplaced.get, misplaced):
-        other, verb = ("full", "leave out") if options.simplified else ("simplified", "add")
-        raise InputError(
-            f"this belongs to the {other} procedure.",
-            mend=f"Leave it out, or {verb} --simplified.",
-            place=flag,
-        )
-    return (baseline if options.simplified else baseline.unsurveyed()).at_height(
-        options.reference_height
-    )
-
-
 def plan(options: Iso4Options) -> Plan:
-    """Three readings of each reference distance, or all 21 distances between seven points."""
+    """Plan three readings of each reference distance, or all 21 distances between seven points."""
     baseline = _baseline(options)
     if options.simplified:
         names = list(baseline.pillars)
@@ -114,7 +105,25 @@ def evaluate(observations: Sequence[Observation], options: Iso4Options) -> Resul
     return reduction.shown_in(replace(result, notes=notes))
 
 
+def _baseline(options: Iso4Options) -> Baseline:
+    """The baseline as the chosen procedure uses it. Options of the other procedure are refused."""
+    baseline = read_baseline(options.baseline)
+    if options.simplified and not baseline.pairs:
+        raise InputError(
+            "the simplified procedure compares with reference distances, and none are given.",
+            mend="Give a table with the columns from, to and distance_m.",
+            place="--baseline",
+        )
+    iso.refuse_other_procedure(
+        options, full=("other_s", "expected_zero"), simplified=("tolerance",)
+    )
+    if not options.simplified:
+        baseline = baseline.unsurveyed()
+    return baseline.at_height(options.reference_height)
+
+
 def _full(reduction: ReducedLines, options: Iso4Options) -> Result:
+    """Adjust the lines of an unknown baseline, and make tests (a), (b) and (c)."""
     lines = reduction.lines
     order = list(places_of(lines))
     weighting = Weighting(reduction.rounding_std, stated=False, drop_outliers=options.drop_outliers)
@@ -128,13 +137,17 @@ def _full(reduction: ReducedLines, options: Iso4Options) -> Result:
     zero = zero_estimate(solution)
     result = replace(fit_result(CHECK.name, CHECK.title, solution, lines), estimates=[zero])
     result = with_scatter(result, solution)
-    tests = iso.precision_tests(result["s0"], options.sigma, options.other_s)
-    tests.append(iso.equals(zero, options.expected_zero))
+    fit = solution.appraisal
+    tests = [*map(fit.judged, iso.precision_tests(result["s0"], options.sigma, options.other_s))]
+    zero_test = fit.judged(iso.equals(zero, options.expected_zero))
     advice = iso.precision_advice(tests)
-    if tests[-1].rejected:
+    if zero_test.rejected:
         advice.append(
-            f"Distances need {MILLIMETRES.text(zero.value, signed=True)} beyond the prism constant "
-            "that was set. Check that constant; the correction holds for this prism."
+            phrase(
+                "Distances need {zero} beyond the prism constant that was set. Check that "
+                "constant; the correction holds for this prism.",
+                zero=MILLIMETRES.amount(zero.value, signed=True),
+            )
         )
     warnings = list(result.warnings)
     if (len(order), len(solution.used)) != (_POINTS, _LINES):
@@ -145,7 +158,7 @@ def _full(reduction: ReducedLines, options: Iso4Options) -> Result:
     return replace(
         result,
         estimates=[*result.estimates, *chainage_estimates(solution, order)],
-        tests=tests,
+        tests=[*tests, zero_test],
         advice=[*result.advice, *advice],
         warnings=warnings,
         notes=[
@@ -155,6 +168,7 @@ def _full(reduction: ReducedLines, options: Iso4Options) -> Result:
 
 
 def _simplified(reduction: ReducedLines, baseline: Baseline, options: Iso4Options) -> Result:
+    """Compare the mean of each line with its reference distance."""
     lines = reduction.lines
     known = [baseline.between(each.station, each.target, each.origin).distance for each in lines]
     refuse_wrong_pillars(lines, known)
@@ -173,7 +187,8 @@ def _simplified(reduction: ReducedLines, baseline: Baseline, options: Iso4Option
     tests, advice, warnings = [], [], []
     if limit:
         label = f"Each difference is within {'tolerance' if options.tolerance else '2.5 s'}"
-        tests.append(iso.at_most("differences", label, largest.value, limit, MILLIMETRES))
+        test = iso.at_most("differences", label, largest.value, limit, MILLIMETRES)
+        tests.append(_BARE_DIFFERENCES.judged(test))
         traces += [Trace("", "bound", [0.0, max(known)], [at, at]) for at in (-limit, limit)]
     else:
         advice.append(
@@ -183,8 +198,12 @@ def _simplified(reduction: ReducedLines, baseline: Baseline, options: Iso4Option
         advice.append("Check the prism constant and the weather, then make the full test.")
     if len(lines) >= _PRISMS and (min(differences) > 0 or max(differences) < 0):
         advice.append(
-            "All differences have one sign, which points to a zero or scale error. Check the zero "
-            "on three tripods in line, about 50 m apart at the ends, with edm-baseline."
+            phrase(
+                "All differences have one sign, which points to a zero or scale error. Check the "
+                "zero on three tripods in line, about {length} apart at the ends, with "
+                "edm-baseline.",
+                length=replace(METRES, decimals=0).amount(50),
+            )
         )
     if len(lines) < _PRISMS or any(line.readings < _READINGS for line in lines):
         warnings.append(f"The standard has {_READINGS} readings to each of {_PRISMS} prisms.")
@@ -200,7 +219,7 @@ def _simplified(reduction: ReducedLines, baseline: Baseline, options: Iso4Option
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        estimates=[largest],
+        estimates=[_BARE_DIFFERENCES.claimed(largest)],
         tests=tests,
         tables=[Table("differences", "Reference less measured", headings, rows)],
         plots=[Plot("Differences", DISTANCE_AXIS, Axis("Difference", MILLIMETRES), traces)],

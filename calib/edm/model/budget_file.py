@@ -11,12 +11,17 @@ from typing import Any
 from calib.errors import InputError, suggest
 from calib.estimation.budget import AFFECTED
 from calib.observation import Origin
-from calib.options import Accuracy, Choice, DistanceAccuracy, Document, Measure
+from calib.options import Accuracy, Choice, DistanceAccuracy, Document, Measure, Option, TextFile
 from calib.phrase import listing
 from calib.result import StatedSource
 from calib.units.notation import Notation
 
-BUDGET_HELP = "A TOML file of sources of uncertainty; `calc edm-budget --save FILE` writes one."
+BUDGET = Option(
+    "budget",
+    TextFile(),
+    "A TOML file of sources of uncertainty; `calc edm-budget --save FILE` writes one.",
+    advanced=True,
+)
 # A quantity of a whole line, or one that each end of a line has for itself.
 OF_LINE = ("distance", "scale", "temperature", "pressure", "humidity")
 OF_END = ("height", "offset", "position")
@@ -41,14 +46,14 @@ class BudgetFile:
     least: Accuracy | None = None
 
 
-def template() -> Document:
-    """A budget to start from."""
+def example_budget() -> Document:
+    """The budget file that a laboratory starts from."""
     text = files("calib.edm.model").joinpath("budget.toml").read_text(encoding="utf-8")
     return Document("budget.toml", text)
 
 
 def read_budget(document: Document | None) -> BudgetFile:
-    """The budget in a document; with none, an empty one."""
+    """Read the budget in a document. With no document, the budget is empty."""
     if document is None:
         return BudgetFile()
     try:
@@ -103,6 +108,7 @@ def _source(entry: Mapping[str, Any]) -> BudgetSource:
 
 
 def _std(entry: Mapping[str, Any], notation: Notation) -> float:
+    """The standard uncertainty of a source, in whichever way its size is stated."""
     sizes = [key for key in _DIVISORS if key in entry]
     if len(sizes) != 1 or ("k" in entry) != (sizes == ["expanded"]):
         raise InputError(

@@ -3,38 +3,37 @@
 import math
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from calib.edm.model.solution import LineSolution
 from calib.errors import InputError, LayoutError
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, f_quantile
-from calib.options import Choice, option
+from calib.options import Choice, Option
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Hypothesis, Result
-from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES
+from calib.units.definitions import Dimension
+from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Notation
 
 _MOST_ORDERS = 2
-_LEAST_DOF = 3  # to test on
+_LEAST_DOF = 3  # that must be left for testing an order
 _WEAK = 2.0  # times the uncertainty that evenly spread distances would give
 _HOPELESS = 50.0
-_USE_A_RAIL = "The check edm-cyclic finds them on a rail."
+_DEGREES = Notation(Dimension.ANGLE, "deg", 0)
 
-
-def cyclic_option(default: str) -> Any:
-    """The `--cyclic` option."""
-    return option(
-        Choice(("auto", *map(str, range(_MOST_ORDERS + 1)))),
-        "Orders of cyclic error to fit. With auto, and a unit length, both are tried and "
-        "kept if significant.",
-        default,
-        advanced=True,
-    )
+CYCLIC_ORDERS = Option(
+    "cyclic",
+    Choice(("auto", *map(str, range(_MOST_ORDERS + 1)))),
+    "How many orders of cyclic error to fit. With auto, and a unit length, both are tried and "
+    "kept if significant.",
+    "auto",
+    advanced=True,
+)
 
 
 def require_period(period: float | None) -> float:
-    """The unit length, without which there is no phase."""
+    """Return the unit length, or refuse to go on without it: there would be no phase."""
     if period is None:
         raise InputError(
             "cyclic terms need the EDM's unit length.",
@@ -45,7 +44,7 @@ def require_period(period: float | None) -> float:
 
 
 def names_of(order: int) -> tuple[str, str]:
-    """The estimates of one order."""
+    """The names of the sine term and the cosine term of one order."""
     return f"cyclic{order}_sin", f"cyclic{order}_cos"
 
 
@@ -59,7 +58,7 @@ def terms_at(distance: float, period: float | None, orders: int) -> dict[str, fl
 
 
 def orders_in(estimates: Container[str]) -> int:
-    """How many orders were kept."""
+    """How many orders of cyclic terms are among the named estimates."""
     return sum(names_of(order)[0] in estimates for order in range(1, _MOST_ORDERS + 1))
 
 
@@ -74,7 +73,7 @@ class CyclicSelection:
     notes: Sequence[str] = ()
 
     def value_at(self, distance: float) -> float:
-        """The cyclic part of the correction."""
+        """The cyclic part of the correction of a measured distance."""
         terms = terms_at(distance, self.period, orders_in(self.solution))
         return sum(factor * self.solution[name] for name, factor in terms.items())
 
@@ -134,7 +133,15 @@ def select(
         if plain.dof - 2 * order < _LEAST_DOF:
             notes.append(f"Too few lines are redundant to test cyclic terms of order {order}.")
         elif not (trial := _if_covered(solve, order, is_covered(order, period, measured))):
-            warnings.append(f"{_uncovered(order, period)} so they are left out. {_USE_A_RAIL}")
+            warnings.append(
+                phrase(
+                    "The distances do not cover the unit length of {period} well enough for cyclic "
+                    "terms of order {order}, so they are left out. The check edm-cyclic finds them "
+                    "on a rail.",
+                    period=METRES.brief(period),
+                    order=order,
+                )
+            )
         elif (test := _test(trial, order)).rejected:
             lower = [_test(trial, each) for each in range(1, order)]
             return CyclicSelection(trial, period, [*lower, test, *tests], warnings, notes)
@@ -142,13 +149,6 @@ def select(
             tests.insert(0, test)
             notes.append(f"Cyclic terms of order {order} are not significant, and are left out.")
     return CyclicSelection(plain, period, tests, warnings[-1:], notes[::-1])
-
-
-def _uncovered(order: int, period: float) -> str:
-    return (
-        f"The distances do not cover the unit length of {METRES.brief(period)} well enough for "
-        f"cyclic terms of order {order},"
-    )
 
 
 def _with_orders(
@@ -159,11 +159,20 @@ def _with_orders(
     if not (solution := _if_covered(solve, orders, weakness <= _HOPELESS)):
         raise LayoutError(
             f"these distances cannot determine cyclic terms up to order {orders}.",
-            mend=f"Measure more of them, spread over the unit length of {METRES.brief(period)}, "
-            "or ask for fewer orders with --cyclic.",
+            mend=phrase(
+                "Measure more of them, spread over the unit length of {period}, or ask for fewer "
+                "orders with --cyclic.",
+                period=METRES.brief(period),
+            ),
             unknowns=names_of(orders),
         )
-    warning = f"{_uncovered(orders, period)} which are {weakness:.1f} times as uncertain for it."
+    warning = phrase(
+        "The distances do not cover the unit length of {period} well enough for cyclic terms of "
+        "order {order}, which are {weakness:.1f} times as uncertain for it.",
+        period=METRES.brief(period),
+        order=orders,
+        weakness=weakness,
+    )
     tests = [_test(solution, order) for order in range(1, orders + 1)]
     return CyclicSelection(solution, period, tests, [warning] if weakness > _WEAK else [])
 
@@ -191,7 +200,7 @@ def _weakness(orders: int, period: float, measured: Sequence[float]) -> float:
 
 
 def _test(solution: LineSolution, order: int) -> Hypothesis:
-    """Both terms of an order are tested together, so that the error's phase does not matter."""
+    """Test both terms of an order together, so that the error's phase does not matter."""
     names, budget = names_of(order), solution.budget
     values = np.array([solution[name] for name in names])
     covariance = np.array(budget.covariance(names).matrix)
@@ -203,8 +212,12 @@ def _test(solution: LineSolution, order: int) -> Hypothesis:
 
 
 def _estimates(solution: LineSolution, order: int, period: float) -> list[Estimate]:
-    angle = f"{360 * order}° × slope distance ÷ {METRES.brief(period)}"
-    meaning = f"times the sine or cosine of {angle}, and added"
+    """The sine term, the cosine term and the amplitude of one order."""
+    meaning = phrase(
+        "times the sine or cosine of {turns} × slope distance ÷ {period}, and added",
+        turns=_DEGREES.brief(order * math.tau),
+        period=METRES.brief(period),
+    )
     fit = solution.appraisal
     sine, cosine = (
         fit.estimate(name, f"Cyclic {order} {word}", MILLIMETRES, meaning, signed=True)

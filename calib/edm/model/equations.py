@@ -7,6 +7,7 @@ from calib.edm.model import cyclic
 from calib.edm.reduction.lines import MeasuredLine
 from calib.errors import InputError, LayoutError
 from calib.estimation.leastsquares import Equation, adjust
+from calib.phrase import phrase
 from calib.units.notation import SIGHT_METRES
 
 _LEAST_SPREAD_M = 1.0
@@ -17,8 +18,12 @@ def refuse_wrong_pillars(lines: Sequence[MeasuredLine], known: Sequence[float]) 
     for line, truth in zip(lines, known, strict=True):
         if abs(line.distance - truth) > max(1.0, 0.05 * truth):
             raise InputError(
-                f"{line} is {SIGHT_METRES.text(line.distance)}, "
-                f"but they stand {SIGHT_METRES.text(truth)} apart.",
+                phrase(
+                    "{line} is {measured}, but they stand {known} apart.",
+                    line=line,
+                    measured=SIGHT_METRES.amount(line.distance),
+                    known=SIGHT_METRES.amount(truth),
+                ),
                 mend="Check the decimal point and the unit against the field book, "
                 "or correct the pillar names.",
                 place=line.origin,

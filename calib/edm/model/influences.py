@@ -18,7 +18,7 @@ from calib.result import Effect
 
 @dataclass(frozen=True, slots=True)
 class Influence:
-    """A source of uncertainty. For each line: the effect of one σ of each of its errors."""
+    """A source of uncertainty, with what one σ of each of its errors does to each line."""
 
     label: str
     effects: Sequence[Mapping[str, float]]
@@ -36,7 +36,7 @@ class Influence:
 
 
 def of_baseline(lines: Sequence[MeasuredLine], baseline: Baseline) -> list[Influence]:
-    """The uncertainties that the baseline's file states."""
+    """The influences of the uncertainties that the baseline's file states."""
     influences = []
     if baseline.pairs:
         errors = [baseline.between(each.station, each.target, each.origin).errors for each in lines]
@@ -60,7 +60,7 @@ def of_budget(
     velocity: FirstVelocity,
     order: Sequence[str],
 ) -> list[Influence]:
-    """The sources of a budget file. Only a position needs the `order` of the pillars."""
+    """The influences of a budget file's sources. Only a position needs the pillars' `order`."""
     return [
         Influence(
             source.name,
@@ -79,6 +79,7 @@ def _effects(
     velocity: FirstVelocity,
     order: Sequence[str],
 ) -> dict[str, float]:
+    """What a source does to one line, by the name of each error that acts on it."""
     occasion = {"never": "", "setup": line.station, "line": number}.get(source.varies, "")
     if source.affects in OF_LINE:
         per_metre = {"distance": 1 / line.distance, "scale": 1.0}

@@ -19,10 +19,11 @@ from calib.estimation.joint_budget import JointBudget
 from calib.estimation.leastsquares import Array, Equation, adjust, matrix_of
 from calib.estimation.snooping import Fit, Suspect, fit
 from calib.estimation.variance_components import Components, components
+from calib.options import Accuracy
 from calib.result import Effect
 from calib.units.notation import MILLIMETRES
 
-OWN = "the lines"
+OWN_SCATTER = "the lines"  # the name of the variance component that is estimated
 LEAST_DOF = 8  # with fewer, the two parts of the precision are all but unbounded
 RULES = Rules(
     notation=MILLIMETRES,
@@ -39,14 +40,17 @@ _MOST_ROUNDS = 4
 class Weighting:
     """What is known beforehand about the errors of a set of lines."""
 
-    least: float  # the deviation that rounding alone gives
+    rounding_std: float  # the deviation that rounding alone gives
     stated: bool  # whether each equation's std is a deviation, and not just 1
     influences: Sequence[Influence] = ()
     drop_outliers: bool = False
     lengths: Sequence[float] = ()  # given if the lines' own a and b are to weight them
+    least_expanded: Accuracy | None = None  # the least uncertainty that the laboratory may state
 
-    def sharing(self, equations: Sequence[Equation], *, scatter: bool = True) -> list[Equation]:
-        """The equations with their stated errors; without `scatter`, not those of the crew."""
+    def with_stated_errors(
+        self, equations: Sequence[Equation], *, scatter: bool = True
+    ) -> list[Equation]:
+        """Add the stated errors to the equations. Without `scatter`, omit those of the crew."""
         return [
             replace(
                 equation,
@@ -62,14 +66,14 @@ class Weighting:
 
     def floor(self, equations: Sequence[Equation]) -> float:
         """The least factor on the equations' deviations."""
-        return self.least / max(equation.std for equation in equations)
+        return self.rounding_std / max(equation.std for equation in equations)
 
     def own_scatter(self, equations: Sequence[Equation]) -> Components:
         """The factor on the equations' deviations that explains what the stated errors do not."""
         pattern = [equation.std for equation in equations]
-        return components(equations, {OWN: pattern}, {OWN: self.floor(equations)})
+        return components(equations, {OWN_SCATTER: pattern}, {OWN_SCATTER: self.floor(equations)})
 
-    def two_parts(
+    def precision_parts(
         self, equations: Sequence[Equation], lengths: Sequence[float]
     ) -> Components | None:
         """The a and b of σ² = a² + (b·d)², if the lines can tell them apart."""
@@ -77,7 +81,7 @@ class Weighting:
             return None
         try:
             return components(
-                equations, {"a": [1.0] * len(lengths), "b": lengths}, {"a": self.least}
+                equations, {"a": [1.0] * len(lengths), "b": lengths}, {"a": self.rounding_std}
             )
         except LayoutError:
             return None
@@ -89,11 +93,16 @@ class LineSolution:
 
     fitted: Fit
     budget: JointBudget
-    used: Sequence[int]  # the lines that it rests on
     weighting: Weighting
+    rules: Rules
     equations: Sequence[Equation]  # as they were given
-    scatter_hidden: bool
-    reweighted: bool
+    scatter_hidden: bool  # whether the stated errors leave no scatter to estimate
+    reweighted: bool  # whether the lines' own a and b gave the weights
+
+    @property
+    def used(self) -> list[int]:
+        """The indices of the lines that the fit rests on."""
+        return [index for index in range(len(self.equations)) if index not in self.fitted.left_out]
 
     @property
     def dof(self) -> int:
@@ -108,34 +117,36 @@ class LineSolution:
     @cached_property
     def scatter(self) -> Components:
         """The lines' own scatter, beside the stated errors. Some line must be redundant."""
-        return self.weighting.own_scatter(self.scattering())
+        return self.weighting.own_scatter(self.equations_for_scatter())
 
     @cached_property
     def appraisal(self) -> Appraisal:
         """The reading of the fit, with this budget in place of one that the residuals scale."""
         weighting, dof = self.weighting, self.dof
         budgeted = any(each.is_scatter for each in weighting.influences)
-        rounded = bool(dof) and not weighting.influences and self.scatter.is_held(OWN)
-        s0 = adjust(self.scattering()).s0 if weighting.stated else None
+        rounded = bool(dof) and not weighting.influences and self.scatter.is_held(OWN_SCATTER)
+        s0 = adjust(self.equations_for_scatter()).s0 if weighting.stated else None
         return Appraisal(
-            rules=RULES if weighting.stated else replace(RULES, stated="the budget"),
+            rules=self.rules if weighting.stated else replace(self.rules, stated="the budget"),
             dof=dof,
             basis=Basis.of(dof, scatters=not rounded, stated=weighting.stated or budgeted),
-            outliers=outliers_of(self.fitted, RULES.notation),
+            outliers=outliers_of(self.fitted, self.rules.notation),
             variance_factor=None if s0 is None else s0**2,
             fitted=self.fitted,
             budget=self.budget,
         )
 
-    def scattering(self) -> list[Equation]:
+    def equations_for_scatter(self) -> list[Equation]:
         """The equations in use, with those stated errors that are no part of their scatter."""
-        equations = self.weighting.sharing(self.equations, scatter=False)
+        equations = self.weighting.with_stated_errors(self.equations, scatter=False)
         return [equations[index] for index in self.used]
 
 
-def solve(equations: Sequence[Equation], weighting: Weighting) -> LineSolution:
+def solve(
+    equations: Sequence[Equation], weighting: Weighting, rules: Rules = RULES
+) -> LineSolution:
     """Adjust, find the outliers, and say what each source of uncertainty does to the estimates."""
-    whole = weighting.sharing(equations)
+    whole = weighting.with_stated_errors(equations)
     suspects: dict[int, Suspect] = {}
     # A blunder swells the scatter against the stated errors, so the search is made again with the
     # scatter of the other lines.
@@ -149,49 +160,60 @@ def solve(equations: Sequence[Equation], weighting: Weighting) -> LineSolution:
     if suspects or before:
         weighted, dof, parts = _weigh(whole, dropped, weighting)
     used = [index for index in range(len(whole)) if index not in dropped]
-    doubt = (parts.covariance, [weighting.lengths[index] for index in used]) if parts else None
-    budget = budget_of(weighted, used, weighting.influences, dof, doubt)
+    weight_errors = None
+    if parts:
+        weight_errors = parts.covariance, [weighting.lengths[index] for index in used]
+    budget = budget_of(weighted, used, weighting.influences, dof, weight_errors)
     # The stated errors may explain the only misclosures, and so hide a scatter of any size.
     hidden = bool(dof and dof < 1) and any(budget.of({n: 1}).dof == 1 for n in budget.names)
     if hidden:
-        _, bound = weighting.own_scatter([whole[index] for index in used]).interval(OWN)
-        factor, _ = _factor(whole, dropped, weighting)
+        _, bound = weighting.own_scatter([whole[index] for index in used]).interval(OWN_SCATTER)
+        factor, _ = _scatter_factor(whole, dropped, weighting)
         weighted = _scaled(whole, max(factor, 1.0 if weighting.stated else bound / 2))
         budget, parts = budget_of(weighted, used, weighting.influences), None
     adjustment = replace(adjust([weighted[index] for index in used]), sigma0=1.0)
     fitted = Fit(weighted, adjustment, suspects, weighting.drop_outliers)
-    return LineSolution(fitted, budget, used, weighting, equations, hidden, parts is not None)
+    return LineSolution(
+        fitted=fitted,
+        budget=replace(budget, least=weighting.least_expanded),
+        weighting=weighting,
+        rules=rules,
+        equations=equations,
+        scatter_hidden=hidden,
+        reweighted=parts is not None,
+    )
 
 
 def _weigh(
     equations: Sequence[Equation], left_out: Collection[int], weighting: Weighting
 ) -> tuple[list[Equation], float | None, Components | None]:
-    """The equations with the deviations that those not left out show.
+    """Give all the equations the deviations that are shown by those not left out.
 
-    With them come their degrees of freedom, and a and b if those gave the deviations.
+    Also return the deviations' degrees of freedom, and a and b if those gave the deviations.
     """
     kept = [index for index in range(len(weighting.lengths)) if index not in left_out]
     lengths = [weighting.lengths[index] for index in kept]
-    parts = weighting.two_parts([equations[index] for index in kept], lengths) if kept else None
+    in_use = [equations[index] for index in kept]
+    parts = weighting.precision_parts(in_use, lengths) if in_use else None
     if parts:
         a, b = parts.deviation("a"), parts.deviation("b")
         equations = [
             replace(equation, std=hypot(a, b * length))
             for equation, length in zip(equations, weighting.lengths, strict=True)
         ]
-    factor, dof = _factor(equations, left_out, weighting)
+    factor, dof = _scatter_factor(equations, left_out, weighting)
     return _scaled(equations, factor), dof, parts
 
 
-def _factor(
+def _scatter_factor(
     equations: Sequence[Equation], left_out: Collection[int], weighting: Weighting
 ) -> tuple[float, float | None]:
     """The factor on the equations' own deviations, and its degrees of freedom."""
     kept = [each for index, each in enumerate(equations) if index not in left_out]
     if not adjust(kept).dof:
-        return (1.0 if weighting.stated else weighting.least), None
+        return (1.0 if weighting.stated else weighting.rounding_std), None
     scatter = weighting.own_scatter(kept)
-    return scatter.deviation(OWN), scatter.dof(OWN)
+    return scatter.deviation(OWN_SCATTER), scatter.dof(OWN_SCATTER)
 
 
 def _scaled(equations: Sequence[Equation], factor: float) -> list[Equation]:
@@ -221,7 +243,7 @@ def budget_of(
     parts = [Effect(label, gain @ own, dof, averages_down=True)]
     if reweighted:
         misfit = whitener @ (np.eye(len(used)) - design @ gain)
-        response = _of_weights(gain, misfit, *reweighted)
+        response = _response_to_weights(gain, misfit, *reweighted)
         # Only the ratio of a to b moves the estimates, and it is one number.
         parts.append(Effect("Estimated weights", response, 1.0, averages_down=True))
     parts += [
@@ -231,7 +253,9 @@ def budget_of(
     return JointBudget(names, parts, rounded_dof=True)
 
 
-def _of_weights(gain: Array, misfit: Array, covariance: Array, lengths: Sequence[float]) -> Array:
+def _response_to_weights(
+    gain: Array, misfit: Array, covariance: Array, lengths: Sequence[float]
+) -> Array:
     """What the errors of estimated weights add, after Kenward and Roger (1997).
 
     Their variance counts twice: they scatter the estimates, and they make the fit look better

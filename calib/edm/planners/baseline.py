@@ -9,7 +9,7 @@ from calib.edm import fieldwork
 from calib.edm.air.velocity import VelocityOptions, usual_velocity
 from calib.edm.baseline import spacing
 from calib.edm.model import cyclic, influences
-from calib.edm.model.budget_file import BUDGET_HELP, read_budget
+from calib.edm.model.budget_file import BUDGET, read_budget
 from calib.edm.model.equations import known_baseline_equations, unknown_line_equations
 from calib.edm.model.solution import budget_of
 from calib.edm.presets import EdmOptions
@@ -29,9 +29,9 @@ from calib.options import (
     Flag,
     Many,
     Measure,
-    TextFile,
     option,
 )
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Heading, Result, Table
 from calib.units.definitions import Dimension
@@ -39,25 +39,30 @@ from calib.units.notation import COUNT, METRES, MILLIMETRES, PPM, SIGHT_METRES, 
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Own:
+class BaselinePlanOptions(EdmOptions):
+    """The options of `plan baseline`."""
+
+    own_options_first = True
+
     length: float | None = option(
-        Measure(Dimension.LENGTH, least="10m", most="20km"), "The length that there is room for."
+        Measure(Dimension.LENGTH, least="10m", most="20km"),
+        "The length of baseline that there is room for.",
     )
-    count: int = option(Count(3, 12), "Number of pillars.", "7")
+    count: int = option(Count(3, 12), "The number of pillars.", "7")
     shortest: float = option(
-        LENGTH, "Least spacing, with a unit length.", f"{spacing.SHORTEST_SECTION_M:g}m"
+        LENGTH,
+        "The least distance between two pillars, if the EDM has a unit length.",
+        f"{spacing.SHORTEST_SECTION_M:g}m",
     )
     pillars: tuple[float, ...] = option(
-        Many(Measure(Dimension.LENGTH)), "Judge pillars at these chainages instead."
+        Many(Measure(Dimension.LENGTH)),
+        "Judge pillars at these chainages, instead of laying out a length.",
     )
-    accuracy: Accuracy = option(DistanceAccuracy(), "Standard deviation of one line.", "1mm+1.5ppm")
+    accuracy: Accuracy = option(
+        DistanceAccuracy(), "The standard deviation of one line.", "1mm+1.5ppm"
+    )
     both_ways: bool = option(Flag(), "Measure each line from both ends.")
-    budget: Document | None = option(TextFile(), BUDGET_HELP, advanced=True)
-
-
-@dataclass(frozen=True, kw_only=True)
-class BaselinePlanOptions(EdmOptions, _Own):
-    """The options of `plan baseline`. Those of the last base are listed first."""
+    budget: Document | None = BUDGET.field()
 
 
 def evaluate(options: BaselinePlanOptions) -> Result:
@@ -78,8 +83,11 @@ def evaluate(options: BaselinePlanOptions) -> Result:
         orders = 1
     elif period:
         warnings.append(
-            f"These lines do not cover the unit length of {METRES.brief(period)}, so they cannot "
-            "show a cyclic error."
+            phrase(
+                "These lines do not cover the unit length of {period}, so they cannot show a "
+                "cyclic error.",
+                period=METRES.brief(period),
+            )
         )
     known = budget_of(known_baseline_equations(lines, lengths, period, orders), used, acting)
     unknown = budget_of(unknown_line_equations(lines, order), used, acting)
@@ -98,13 +106,13 @@ def evaluate(options: BaselinePlanOptions) -> Result:
             Estimate("lines", "Lines", len(lines), None, COUNT),
             Estimate("set_ups", "Set-ups of the instrument", len(tables[1].rows), None, COUNT),
             Estimate("prism_set_ups", "Set-ups of the prism", moves + 1, None, COUNT),
-            *_reached(known, unknown, whole, order[-1]),
+            *_expected_stds(known, unknown, whole, order[-1]),
         ],
         tables=tables,
         plots=[_phase_plot(lengths, period)] if period else [],
         advice=[f"To measure it: fieldcheck run edm-baseline --pillars {chainages}"],
         warnings=warnings,
-        notes=[f"One line is taken as good to {options.accuracy}."],
+        notes=[phrase("One line is taken as good to {accuracy}.", accuracy=options.accuracy)],
     )
 
 
@@ -122,9 +130,10 @@ def _places(options: BaselinePlanOptions) -> dict[str, float]:
     )
 
 
-def _reached(
+def _expected_stds(
     known: JointBudget, unknown: JointBudget, whole: Combination, last: str
 ) -> Iterator[Estimate]:
+    """The standard uncertainties that a calibration and a survey on these pillars will reach."""
     calibration = "the standard uncertainty that a calibration on known distances will reach"
     survey = "the standard uncertainty that a survey of the unknown line will reach"
     wanted: list[tuple[str, str, JointBudget, Combination, Notation]] = [

@@ -78,7 +78,15 @@ def test_the_simplified_test(options, verdict):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"simplified": True}, "reference distances"), ({"tolerance": "3mm"}, "add --simplified")],
+    [
+        ({"simplified": True}, "reference distances"),
+        ({"tolerance": "3mm"}, "--tolerance: the full .* the simplified procedure takes it"),
+        (
+            {"simplified": True, "baseline": PAIRS, "other_s": "1mm"},
+            "--other-s: .* the full procedure",
+        ),
+        ({"simplified": True, "baseline": PAIRS, "expected_zero": "1mm"}, "--expected-zero: "),
+    ],
 )
 def test_options_of_the_other_procedure_are_refused(options, message):
     with pytest.raises(InputError, match=message):

@@ -4,18 +4,26 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from calib.edm import correction
 from calib.edm.baseline.pillars import Baseline
+from calib.edm.checks.edm_baseline.advice import with_advice
 from calib.edm.checks.edm_baseline.analysis import BaselineAnalysis, analyse
 from calib.edm.checks.edm_baseline.options import BaselineOptions
+from calib.edm.correction import CorrectionCurve
 from calib.edm.model.equations import known_baseline_equations, refuse_wrong_pillars
+from calib.edm.model.report import DISTANCE_AXIS
 from calib.edm.reduction.lines import MeasuredLine, reduce_lines
 from calib.errors import InputError
-from calib.estimation.budget_tables import full_table
+from calib.estimation import inference
+from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
+from calib.estimation.claims import Claims
 from calib.observation import Observation
-from calib.plot import Trace
-from calib.result import Estimate, Result, Table
-from calib.units.notation import METRES, PPM, SIGHT_METRES
+from calib.options import Accuracy
+from calib.phrase import phrase
+from calib.plot import Axis, Plot, Trace
+from calib.result import Estimate, Heading, Hypothesis, Result, Table, Verdict
+from calib.units.notation import METRES, MILLIMETRES, PPM, SIGHT_METRES
+
+_BEST_TO_WORST = (Verdict.PASS, Verdict.INCONCLUSIVE, Verdict.FAIL)
 
 
 def calibrate(
@@ -35,59 +43,126 @@ def calibrate(
         refuse_wrong_pillars(lines, known)
     equations = partial(known_baseline_equations, lines, known)
     analysis = analyse(reduction, baseline, options, equations, lambda: list(baseline.places()))
-    fit = analysis.solution.appraisal
+    fit = analysis.fit
     meaning = "times the measured distance, and added"
     scale = fit.estimate("scale", "Scale correction", PPM, meaning, signed=True)
     result = analysis.result([scale])
 
-    shortest, longest = min(known), max(known)
+    curve, shortest, longest = CorrectionCurve.of(result), min(known), max(known)
     judged = []
     if options.tolerance:
-        test = correction.tolerance_test(result, options.tolerance, shortest, longest)
-        judged.append(fit.judged(test))
-    smooth = [
-        truth - line.distance - analysis.selection.value_at(line.mean.measured)
-        for line, truth in zip(lines, known, strict=True)
-    ]
-    plot = correction.correction_plot(result, Trace("lines", "points", known, smooth))
-    beyond = (
-        f"The correction at {METRES.brief(at)} is extrapolated: the lines run from "
-        f"{SIGHT_METRES.text(shortest)} to {SIGHT_METRES.text(longest)}."
-        for at in options.at
-        if not 0.9 * shortest <= at <= 1.1 * longest
-    )
-    return replace(
+        judged.append(_tolerance_test(fit, curve, options.tolerance, shortest, longest))
+    # Round distances, because a cyclic term changes within the digits that are not printed.
+    round_distances = [round(each, 0) for each in _spread(shortest, longest, 6)]
+    tables = [_correction_table(curve, sorted({*round_distances, *options.at}))]
+    budgets = [(at, curve.budget_at(at)) for at in options.at or round_distances[-1:]]
+    if len(fit.budget.effects) > 1:
+        tables.append(full_table("the correction", budgets))
+    result = replace(
         result,
-        estimates=[*result.estimates, *(correction.correction(result, at) for at in options.at)],
+        estimates=[*result.estimates, *(fit.claimed(curve.at(at)) for at in options.at)],
         tests=[*judged, *result.tests],
-        tables=[*_tables(result, analysis, shortest, longest), *result.tables],
-        plots=[*result.plots[:1], plot, *result.plots[1:]],
-        warnings=[*result.warnings, *_corrected_twice(scale, lines), *beyond],
+        tables=[*tables, *result.tables],
+        plots=[*result.plots[:1], _correction_plot(analysis, curve, known), *result.plots[1:]],
+        warnings=[
+            *result.warnings,
+            *_corrected_twice(scale, lines),
+            *_extrapolated(options.at, shortest, longest),
+        ],
         notes=[*result.notes, *_notes(analysis, baseline)],
     )
+    _, last_budget = budgets[-1]
+    return with_advice(result, analysis, last_budget)
 
 
-def _tables(
-    result: Result, analysis: BaselineAnalysis, shortest: float, longest: float
-) -> Iterator[Table]:
-    at, budget = analysis.options.at, analysis.budget
-    # Round distances, because a cyclic term changes within the digits that are not printed.
-    distances = [round(each, 0) for each in correction.spread(shortest, longest, 6)]
-    yield correction.correction_table(result, sorted({*distances, *at}))
-    if len(budget.effects) > 1:
-        budgets = [(d, budget.of(correction.terms_at(result, d))) for d in at or distances[-1:]]
-        yield full_table("the correction", budgets)
+def _spread(shortest: float, longest: float, count: int = 41) -> list[float]:
+    """Distances at equal steps from the shortest to the longest."""
+    return [shortest + (longest - shortest) * step / (count - 1) for step in range(count)]
+
+
+def _tolerance_test(
+    fit: Claims, curve: CorrectionCurve, tolerance: Accuracy, shortest: float, longest: float
+) -> Hypothesis:
+    """Test the correction at whichever distance it stands worst."""
+    distances = _spread(shortest, longest)
+    if curve.period:  # a whole cycle at each of some distances
+        cycle = min(curve.period, longest - shortest)
+        starts = _spread(shortest, longest - cycle, 7)
+        distances = [at for start in starts for at in _spread(start, start + cycle, 25)]
+
+    def badness(distance: float) -> tuple[int, float]:
+        test = inference.within_tolerance(curve.at(distance), tolerance.at(distance))
+        reach = (test.statistic + (test.margin or 0)) / test.limit
+        return _BEST_TO_WORST.index(test.verdict), reach
+
+    worst = max(distances, key=badness)
+    test = fit.within_tolerance(curve.at(worst), tolerance.at(worst))
+    return test.renamed("correction_within_tolerance")
+
+
+def _correction_table(curve: CorrectionCurve, distances: Sequence[float]) -> Table:
+    corrections = [(at, curve.at(at)) for at in distances]
+    return Table(
+        "corrections",
+        "Correction to add to a measured distance",
+        [
+            Heading("distance", "Distance", SIGHT_METRES),
+            Heading("correction", "Correction", MILLIMETRES),
+            *UNCERTAINTY_HEADINGS,
+        ],
+        [
+            {"distance": at, "correction": each.value, **uncertainty_cells(each)}
+            for at, each in corrections
+        ],
+    )
+
+
+def _correction_plot(
+    analysis: BaselineAnalysis, curve: CorrectionCurve, known: Sequence[float]
+) -> Plot:
+    """Plot zero and scale over distance with their 95 % band, among the single lines."""
+    distances, straight = _spread(0.0, max(known)), curve.without_cyclic_terms()
+    fitted = [straight.at(distance) for distance in distances]
+    low, high = zip(*(each.interval for each in fitted if each.interval), strict=True)
+    measured = [
+        truth - line.distance - analysis.selection.value_at(line.mean.measured)
+        for line, truth in zip(analysis.reduction.lines, known, strict=True)
+    ]
+    traces = [
+        Trace("95 % band", "bound", distances, low),
+        Trace("", "bound", distances, high),
+        Trace("correction", "line", distances, [each.value for each in fitted]),
+        Trace("lines", "points", known, measured),
+    ]
+    title = "Correction over distance"
+    if curve.period:
+        title = "Correction over distance, less its cyclic part"
+    return Plot(title, DISTANCE_AXIS, Axis("Correction", MILLIMETRES), traces)
 
 
 def _corrected_twice(scale: Estimate, lines: Sequence[MeasuredLine]) -> Iterator[str]:
-    """A scale that just undoes the weather's correction says that the instrument had made it."""
+    """Warn if the scale just undoes the weather's correction: the instrument had made that."""
     weather = sum(line.mean.atmosphere for line in lines) / sum(line.distance for line in lines)
     clear = abs(weather) > max(5e-6, 4 * (scale.std or 0.0))
     if clear and abs(scale.value + weather) < 0.2 * abs(weather):
-        yield (
-            f"The scale correction all but undoes the {PPM.text(weather, signed=True)} that the "
-            "weather gave. If the instrument had already applied it, give --atmosphere applied."
+        yield phrase(
+            "The scale correction all but undoes the {weather} that the weather gave. If the "
+            "instrument had already applied it, give --atmosphere applied.",
+            weather=PPM.amount(weather, signed=True),
         )
+
+
+def _extrapolated(asked: Sequence[float], shortest: float, longest: float) -> Iterator[str]:
+    """Warn of each distance that was asked for, and lies well outside those that were measured."""
+    for distance in asked:
+        if not 0.9 * shortest <= distance <= 1.1 * longest:
+            yield phrase(
+                "The correction at {distance} is extrapolated: the lines run from {shortest} to "
+                "{longest}.",
+                distance=METRES.brief(distance),
+                shortest=SIGHT_METRES.amount(shortest),
+                longest=SIGHT_METRES.amount(longest),
+            )
 
 
 def _notes(analysis: BaselineAnalysis, baseline: Baseline) -> Iterator[str]:
@@ -95,5 +170,5 @@ def _notes(analysis: BaselineAnalysis, baseline: Baseline) -> Iterator[str]:
         yield "The baseline's stated uncertainty is carried into the result."
     elif not analysis.options.budget:
         yield "The baseline's distances are taken as exact."
-    if analysis.budget.least:
-        yield f"No correction's expanded uncertainty is stated below {analysis.budget.least}."
+    if least := analysis.fit.budget.least:
+        yield phrase("No correction's expanded uncertainty is stated below {least}.", least=least)

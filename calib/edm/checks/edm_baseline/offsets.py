@@ -9,6 +9,7 @@ from calib.errors import LayoutError
 from calib.estimation.leastsquares import Equation
 from calib.estimation.snooping import fit
 from calib.observation import Observation
+from calib.phrase import phrase
 from calib.units.definitions import ARCSEC
 from calib.units.notation import MILLIMETRES
 
@@ -30,30 +31,29 @@ class _Direction:
 def offsets_from_directions(
     observations: Sequence[Observation], places: Mapping[str, float]
 ) -> tuple[dict[str, tuple[float, float]], list[str]]:
-    """Each pillar's offset, positive to the right, with its uncertainty; and any warnings.
+    """Find each pillar's offset, positive to the right, with its uncertainty; and any warnings.
 
-    Where the directions give no offsets, there are none.
+    If the directions cannot give the offsets of all the pillars, they give none.
     """
     directions = _directions(observations)
     if not directions:
         return {}, []
     inner = list(places)[1:-1]
     offsets = dict.fromkeys(places, 0.0)
-    unused = "The directions {}, so no offsets are taken from them."
     if any(abs(each.angle) > _WIDEST for each in directions):
-        return {}, [unused.format("do not lie along one line")]
+        return {}, [_unused("do not lie along one line")]
     try:
         for _ in range(3):
             fitted = fit([_equation(each, places, offsets) for each in directions], floor=0.1)
             solved = fitted.adjustment
             if any(f"offset:{name}" not in solved for name in inner):
-                return {}, [unused.format("do not reach every pillar")]
+                return {}, [_unused("do not reach every pillar")]
             offsets |= {name: offsets[name] + solved[f"offset:{name}"] for name in inner}
     except LayoutError:
-        return {}, [unused.format("do not tie every pillar to both ends")]
+        return {}, [_unused("do not tie every pillar to both ends")]
     stds = dict.fromkeys(places, 0.0) | {name: solved.std({f"offset:{name}": 1}) for name in inner}
     if (worst := max(stds.values())) > _USELESS_M:
-        return {}, [unused.format(f"disagree by {MILLIMETRES.text(worst)} at a pillar")]
+        return {}, [_unused(phrase("disagree by {gap} at a pillar", gap=MILLIMETRES.amount(worst)))]
     warnings = [
         f"{fitted.equations[index].origin}: {fitted.equations[index].label} does not fit the "
         "others. It is still in the offsets."
@@ -62,8 +62,12 @@ def offsets_from_directions(
     return {name: (offsets[name], stds[name]) for name in places}, warnings
 
 
+def _unused(fault: str) -> str:
+    return phrase("The directions {fault}, so no offsets are taken from them.", fault=fault)
+
+
 def _directions(observations: Sequence[Observation]) -> list[_Direction]:
-    """Mean directions, less half turns: so both faces, and sights fore and back, are alike."""
+    """Average the directions less half turns, so that faces, and sights fore and back, agree."""
     zeros: dict[str, float] = {}
     groups: dict[tuple[str, str, str], list[Observation]] = {}
     for each in observations:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from calib.edm.baseline import baseline_file
+from calib.edm.baseline.baseline_file import BASELINE_COLUMNS
 from calib.edm.fieldwork import FieldOptions
-from calib.edm.model.budget_file import BUDGET_HELP
-from calib.edm.model.cyclic import cyclic_option
+from calib.edm.model.budget_file import BUDGET
+from calib.edm.model.cyclic import CYCLIC_ORDERS
 from calib.options import (
     DROP_OUTLIERS,
     LENGTH,
@@ -17,7 +17,6 @@ from calib.options import (
     Many,
     Measure,
     Rows,
-    TextFile,
     option,
 )
 from calib.units.columns import Row
@@ -25,33 +24,40 @@ from calib.units.definitions import Dimension
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Own:
+class BaselineOptions(FieldOptions):
+    """The options of `edm-baseline`."""
+
+    own_options_first = True
+
     baseline: tuple[Row, ...] | None = option(
-        Rows(baseline_file.BASELINE_COLUMNS),
+        Rows(BASELINE_COLUMNS),
         "The known distances: pillar and chainage, or from, to and distance; each may have a std. "
         "Without them the line is surveyed: that gives the zero alone, and a baseline to --save.",
     )
     tolerance: Accuracy | None = option(
-        DistanceAccuracy(), "Largest correction allowed, such as 2mm+2ppm."
+        DistanceAccuracy(), "The largest correction allowed, such as 2mm+2ppm."
     )
     accuracy: Accuracy | None = option(
-        DistanceAccuracy(), "Standard deviation of one line, such as 1mm+1.5ppm, for the weights."
+        DistanceAccuracy(),
+        "The standard deviation of one line, such as 1mm+1.5ppm. It weights the lines.",
     )
     reweight: bool = option(
-        Flag(), "Weight the lines by the precision a and b that they show themselves."
+        Flag(), "Weight the lines by the precision, a mm + b ppm, that they show themselves."
     )
     at: tuple[float, ...] = option(Many(LENGTH), "Also give the correction at these distances.")
     drop_outliers: bool = DROP_OUTLIERS.field(what="lines")
     pillars: tuple[float, ...] = option(
         Many(Measure(Dimension.LENGTH)),
-        "Rough chainages of the pillars of an unknown line.",
+        "The rough chainages of the pillars of an unknown line.",
         "0m,20m,122m,306m,449m,510m",
         planning=True,
     )
-    repeats: int = option(Count(most=50), "Readings of each line.", "1", planning=True)
+    repeats: int = option(
+        Count(most=50), "The number of readings of each line.", "1", planning=True
+    )
     both_ways: bool = option(Flag(), "Measure each line from both ends.", planning=True)
-    cyclic: str = cyclic_option("auto")
-    budget: Document | None = option(TextFile(), BUDGET_HELP, advanced=True)
+    cyclic: str = CYCLIC_ORDERS.field()
+    budget: Document | None = BUDGET.field()
     survey: bool = option(
         Flag(), "Survey the baseline anew, though its file has distances.", advanced=True
     )
@@ -60,8 +66,3 @@ class _Own:
         "For a survey: the scale correction on the EDM's certificate, such as 0.4ppm.",
         advanced=True,
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class BaselineOptions(FieldOptions, _Own):
-    """The options of `edm-baseline`. Those of the last base are listed first."""

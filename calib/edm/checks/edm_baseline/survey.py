@@ -7,20 +7,23 @@ from itertools import combinations
 
 from calib.edm.baseline.baseline_file import write_baseline
 from calib.edm.baseline.pillars import Baseline
-from calib.edm.checks.edm_baseline.analysis import BaselineAnalysis, analyse, chainage_estimates
+from calib.edm.checks.edm_baseline.advice import with_advice
+from calib.edm.checks.edm_baseline.analysis import BaselineAnalysis, analyse
 from calib.edm.checks.edm_baseline.offsets import offsets_from_directions
 from calib.edm.checks.edm_baseline.options import BaselineOptions
 from calib.edm.model.equations import distance_terms, places_of, unknown_line_equations
+from calib.edm.model.report import chainage_estimates
 from calib.edm.reduction.lines import LINE_HEADINGS, reduce_lines
 from calib.errors import InputError
-from calib.estimation import inference
 from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
 from calib.estimation.inference import no_better_than
 from calib.observation import Observation
 from calib.options import Document
-from calib.phrase import listing
+from calib.phrase import listing, phrase
 from calib.result import Heading, Result, Table
 from calib.units.notation import METRES, MILLIMETRES, Cell
+
+_OFFSETS_NOTE = "Offsets come from the directions; positive is right, seen from the first pillar."
 
 
 def survey(
@@ -43,10 +46,7 @@ def survey(
         if offsets:
             baseline = _with_offsets(baseline, offsets)
             reduction = reduce(baseline)
-            note = (
-                "Offsets come from the directions; positive is right, seen from the first pillar."
-            )
-            reduction = replace(reduction, notes=[*reduction.notes, note])
+            reduction = replace(reduction, notes=[*reduction.notes, _OFFSETS_NOTE])
     order = list(places)
     if missed := [name for name in baseline.pillars if name not in places]:
         warnings.append(f"Not measured, and so not in this survey: pillar {listing(missed)}.")
@@ -54,29 +54,34 @@ def survey(
     analysis = analyse(reduction, baseline, options, equations, lambda: order)
     result = analysis.result(chainage_estimates(analysis.solution, order))
 
-    judged = []
+    fit, judged = analysis.fit, []
     if options.tolerance:
         shortest = min(line.distance for line in reduction.lines)
-        test = inference.within_tolerance(result["zero"], options.tolerance.at(shortest))
-        judged.append(analysis.solution.appraisal.judged(test))
+        judged.append(fit.within_tolerance(result["zero"], options.tolerance.at(shortest)))
         if options.tolerance.proportional:
             warnings.append(
                 "Only the zero is judged: the scale needs a baseline's known distances."
             )
     pillars, pairs = _pillar_table(result, baseline, order), _pair_table(analysis, order)
-    level = baseline.reference_height_of(order[0], order[-1])
-    return replace(
+    tables, budget = [pillars, pairs], None
+    if options.budget:
+        whole = distance_terms(order[0], order[-1], order[0])
+        budget = fit.budget.of(whole)
+        tables.append(full_table("the whole length", [(fit.value(whole), budget)]))
+    height = baseline.reference_height_of(order[0], order[-1])
+    result = replace(
         result,
         tests=[*judged, *result.tests],
-        tables=[pillars, pairs, *_budget_tables(analysis, order), *result.tables],
+        tables=[*tables, *result.tables],
         warnings=[*result.warnings, *warnings],
         notes=[*result.notes, *_notes(analysis)],
-        product=Document("baseline.csv", write_baseline(pillars, pairs, level)),
+        product=Document("baseline.csv", write_baseline(pillars, pairs, height)),
     )
+    return with_advice(result, analysis, budget)
 
 
 def _as_listed(places: Mapping[str, float], baseline: Baseline) -> Mapping[str, float]:
-    """Chainages run as a file of pillars lists them, so that its offsets keep their side."""
+    """Make the chainages run as a file lists the pillars, so that its offsets keep their side."""
     first, *_, last = places
     listed = [] if baseline.is_pair_list else list(baseline.pillars)
     if not listed or listed.index(first) < listed.index(last):
@@ -119,26 +124,21 @@ def _pair_table(analysis: BaselineAnalysis, order: Sequence[str]) -> Table:
     rows: list[dict[str, Cell]] = []
     for near, far in combinations(order, 2):
         terms = distance_terms(near, far, order[0])
-        estimate = analysis.solution.appraisal.estimate("", "", METRES, terms=terms)
+        estimate = analysis.fit.estimate("", "", METRES, terms=terms)
         distance = estimate.value
-        cells = uncertainty_cells(no_better_than(estimate, analysis.budget.least_at(distance)))
+        cells = uncertainty_cells(no_better_than(estimate, analysis.fit.budget.least_at(distance)))
         rows.append({"from": near, "to": far, "distance": distance, **cells})
     headings = [*LINE_HEADINGS[:2], Heading("distance", "Distance", METRES), *UNCERTAINTY_HEADINGS]
     return Table("pairs", "Distances between pillars", headings, rows)
 
 
-def _budget_tables(analysis: BaselineAnalysis, order: Sequence[str]) -> Iterator[Table]:
-    if analysis.options.budget:
-        whole = f"chainage:{order[-1]}"
-        budget = analysis.budget.of({whole: 1.0})
-        yield full_table("the whole length", [(analysis.solution[whole], budget)])
-
-
 def _notes(analysis: BaselineAnalysis) -> Iterator[str]:
-    budget = analysis.budget
+    budget = analysis.fit.budget
     if analysis.options.scale_correction is None:
         yield "An unknown line cannot show a scale error: the chainages are in the EDM's own metre."
     if not any(each.stated and each.stated.affects == "scale" for each in budget.effects):
         yield "The uncertainty of the EDM's scale is not included; a --budget can state it."
     if budget.least:
-        yield f"No distance's expanded uncertainty is stated below {budget.least}."
+        yield phrase(
+            "No distance's expanded uncertainty is stated below {least}.", least=budget.least
+        )
