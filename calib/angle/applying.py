@@ -3,10 +3,13 @@
 import math
 
 from calib.angle.face_errors import horizontal_terms
+from calib.angle.reporting import DEGREES
 from calib.calibration import Changes, Correction, Uncorrectable, Values
 from calib.observation import Observation
+from calib.phrase import phrase
+from calib.units.definitions import DEGREE
 
-_NEAR_PLUMB = math.sin(math.radians(1))
+_NEAR_PLUMB = DEGREE
 
 
 def _circle_reading(each: Observation) -> float:
@@ -20,8 +23,9 @@ def _circle_reading(each: Observation) -> float:
 
 def _corrected_direction(each: Observation, values: Values) -> Changes:
     v = _circle_reading(each)
-    if abs(math.sin(v)) < _NEAR_PLUMB:
-        raise Uncorrectable("a sight within 1° of the plumb line")
+    if abs(math.sin(v)) < math.sin(_NEAR_PLUMB):
+        near = DEGREES.brief(_NEAR_PLUMB)
+        raise Uncorrectable(phrase("a sight within {near} of the plumb line", near=near))
     factors = horizontal_terms(v)  # they change sign with sin V, as they must in face II
     error = sum(factors[name] * value for name, value in values.items())
     return {"hz": (each.number("hz") - error) % math.tau}

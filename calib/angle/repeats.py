@@ -1,4 +1,4 @@
-"""A series of repeated readings: its mean and its blunders, and how directions are shown."""
+"""The mean of repeated readings, and the search for blunders among them."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from calib.estimation.series_tests import Screen
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation
 
-FEWEST = 3
+FEWEST = 3  # readings that make a series
 
 
 def fit_series(
@@ -21,7 +21,11 @@ def fit_series(
     among: int = 1,
     name: str = "",
 ) -> Fit:
-    """The mean, with the suspects of a screen if one is given, and else those of data snooping."""
+    """Fit the mean, with the suspects of a screen if one is given, and else those of snooping.
+
+    `offsets` are the readings less any central value, and `step` is their resolution. `name` is
+    that of the series, where a result has several.
+    """
     within = f" of the {name} series" if name else ""
     equations = [
         Equation(offset, {"mean": 1.0}, origin=each.origin, label=f"reading {number}{within}")
@@ -33,7 +37,8 @@ def fit_series(
         if screen
         else fit(equations, floor=floor, among=among).suspects
     )
-    # A flicker of the last digit is no blunder, however steady the other readings are.
+    # A flicker of the last digit is no blunder, however steady the other readings are. Snooping
+    # itself excuses one only where rounding sets the deviation.
     suspects = {
         i: each for i, each in suspects.items() if abs(each.blunder) > largest_flicker(step)
     }

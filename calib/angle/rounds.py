@@ -1,20 +1,24 @@
-"""Faces and sets as a raw file shows them: by its readings, and by their order."""
+"""Finding the face of a pointing from its readings, and unnumbered sets from their order."""
 
 from collections.abc import Iterable, Sequence
 
+from calib.angle.reporting import DEGREES
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.observation import face_of as face_shown_by
+from calib.phrase import phrase
 from calib.units.definitions import DEGREE, wrap
 
 # Two readings of one target in one face that differ by more than this have the circle moved
 # between them. No pointing is as bad, and nobody moves a circle by less.
-MOVED = 0.25 * DEGREE
-_ZERO = DEGREE / 60
+CIRCLE_MOVED = 0.25 * DEGREE
+_NEAR_ZERO = DEGREE / 60  # a reading this near to zero was set to zero
 
 
-def with_angles(observations: Iterable[Observation]) -> tuple[list[Observation], list[Observation]]:
-    """The pointings of a raw file, and its other records.
+def split_pointings(
+    observations: Iterable[Observation],
+) -> tuple[list[Observation], list[Observation]]:
+    """Split the records of a raw file into its pointings and the others.
 
     Field programs also store distances alone, and check values in the place of a zenith angle.
     """
@@ -26,13 +30,16 @@ def with_angles(observations: Iterable[Observation]) -> tuple[list[Observation],
 
 
 def face_of(observation: Observation) -> int:
-    """The face as labelled, or as the vertical circle shows it. With neither, face I."""
+    """The face as labelled, or as the vertical circle shows it. With neither, it is face I."""
     if observation.v is None:
         return observation.face or 1
     if observation.v < 0:
         raise InputError(
             "this zenith angle is negative.",
-            mend="Give the angle from the zenith, not from the horizon: a level sight reads 90°.",
+            mend=phrase(
+                "Give the angle from the zenith, not from the horizon: a level sight reads {v}.",
+                v=DEGREES.brief(90 * DEGREE),
+            ),
             place=observation.origin,
         )
     shown = face_shown_by(observation.v)
@@ -40,14 +47,17 @@ def face_of(observation: Observation) -> int:
         raise InputError(
             f"this observation is marked face {'I' * (3 - shown)}, but its zenith angle is one "
             f"of face {'I' * shown}.",
-            mend="Correct the face, or give the angle as it was read: over 180° in face II.",
+            mend=phrase(
+                "Correct the face, or give the angle as it was read: over {v} in face II.",
+                v=DEGREES.brief(180 * DEGREE),
+            ),
             place=observation.origin,
         )
     return shown
 
 
 def rounds_of(pointings: Sequence[Observation]) -> list[list[Observation]]:
-    """The sets of unnumbered pointings, from the order in which they were made."""
+    """Sort unnumbered pointings into sets, by the order in which they were made."""
     two_faces = len(set(map(face_of, pointings))) == 2
     last_seen = {each.target: index for index, each in enumerate(pointings)}
     rounds: list[list[Observation]] = [[]]
@@ -84,17 +94,20 @@ def _zeroed_anew(pointing: Observation, rounds: Sequence[Sequence[Observation]])
         read = {o.target: o.hz for o in earlier if o.target in zeros and face_of(o) == 1}
         own = read.get(pointing.target)
         if own is not None and any(
-            other is not None and abs(wrap(other - own)) > MOVED for other in read.values()
+            other is not None and abs(wrap(other - own)) > CIRCLE_MOVED for other in read.values()
         ):
             return True
     return False
 
 
 def _reads_zero(pointing: Observation) -> bool:
-    return pointing.hz is not None and face_of(pointing) == 1 and abs(wrap(pointing.hz)) < _ZERO
+    return (
+        pointing.hz is not None and face_of(pointing) == 1 and abs(wrap(pointing.hz)) < _NEAR_ZERO
+    )
 
 
 def _begins_a_set(pointing: Observation, current: Sequence[Observation], two_faces: bool) -> bool:
+    """Whether a pointing opens a new set, since it cannot belong to the current one."""
     same_target = [i for i, each in enumerate(current) if each.target == pointing.target]
     if not same_target:
         return False
@@ -106,7 +119,7 @@ def _begins_a_set(pointing: Observation, current: Sequence[Observation], two_fac
         return False
     before = current[again[-1]]
     if None not in (before.hz, pointing.hz) and (
-        abs(wrap(before.number("hz") - pointing.number("hz"))) > MOVED
+        abs(wrap(before.number("hz") - pointing.number("hz"))) > CIRCLE_MOVED
     ):
         return True
     if not two_faces:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from statistics import fmean
 
-from calib.angle.rounds import MOVED, face_of, rounds_of
+from calib.angle.rounds import CIRCLE_MOVED, face_of, rounds_of
 from calib.errors import InputError
 from calib.estimation.series_tests import unwrapped
 from calib.observation import Observation, Origin
 from calib.phrase import listing
 from calib.units.definitions import wrap
+from calib.units.notation import Cell
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,7 @@ class CircleReadings:
 
     @classmethod
     def of(cls, readings: Sequence[tuple[int, float]]) -> "CircleReadings | None":
+        """Average pairs of a face and its reading, or give None if there are none."""
         if not readings:
             return None
         centre, offsets = unwrapped([value for _, value in readings])
@@ -48,10 +50,11 @@ class AngleSight:
 
     @classmethod
     def of(cls, name: str, observations: Sequence[Observation]) -> "AngleSight":
+        """Gather the pointings of the set of that name, and refuse faces that do not match."""
         faced = [(face_of(each), each) for each in observations]
         hz = [(face, o.hz - (face - 1) * math.pi) for face, o in faced if o.hz is not None]
         v = [(face, abs(wrap(o.v))) for face, o in faced if o.v is not None]
-        if any(abs(wrap(value - hz[0][1])) > math.pi - MOVED for _, value in hz):
+        if any(abs(wrap(value - hz[0][1])) > math.pi - CIRCLE_MOVED for _, value in hz):
             raise InputError(
                 f"the directions to {observations[0].target} in set {name} do not fit their "
                 "faces: those of face I and face II must be half a turn apart.",
@@ -80,8 +83,14 @@ class AngleSight:
 
     @property
     def set_name(self) -> str:
-        """The set, told apart from those of other series."""
+        """The name of the set, told apart from the sets of other series."""
         return self.set if self.series is None else f"{self.series}/{self.set}"
+
+    @property
+    def labels(self) -> dict[str, Cell]:
+        """The cells that name this sight in a table of residuals."""
+        station = self.observations[0].station
+        return {"station": station, "set": self.set_name, "target": self.target}
 
     def circle(self, name: str) -> CircleReadings | None:
         """The readings of the circle `hz` or `v`."""
@@ -93,7 +102,7 @@ class AngleSight:
         return fmean(values) if values else None
 
     def describe(self, what: str) -> str:
-        """Words for one of its values, which name the other lines that it rests on."""
+        """Name one of its values in words, with the other lines that the value rests on."""
         station = self.observations[0].station
         lines = [each.origin.line for each in self.observations[1:] if each.origin.line]
         return (
@@ -104,7 +113,7 @@ class AngleSight:
 
 @dataclass(frozen=True, slots=True)
 class StationSetup:
-    """One stand of the instrument."""
+    """One stand of the instrument, with every sight that was taken from it."""
 
     station: str | None
     instrument_height: float | None
@@ -154,7 +163,7 @@ def _stands(observations: Iterable[Observation]) -> list[list[Observation]]:
     stands: list[list[Observation]] = []
     latest: dict[tuple[str | None, float | None], list[Observation]] = {}
     for place, members in groupby(
-        _filled(observations), lambda o: (o.station, o.instrument_height)
+        _with_heights_filled(observations), lambda o: (o.station, o.instrument_height)
     ):
         run, earlier = list(members), latest.get(place, [])
         labelled = earlier and all(each.set is not None for each in (earlier[0], *run))
@@ -166,7 +175,7 @@ def _stands(observations: Iterable[Observation]) -> list[list[Observation]]:
     return stands
 
 
-def _filled(observations: Iterable[Observation]) -> Iterator[Observation]:
+def _with_heights_filled(observations: Iterable[Observation]) -> Iterator[Observation]:
     """A field book writes a height once, and it holds at that station until another is written."""
     instruments: dict[str | None, float | None] = {}
     targets: dict[tuple[str | None, str | None], float | None] = {}
@@ -187,6 +196,7 @@ def _pointing(observation: Observation) -> tuple[object, ...]:
 
 
 def _sets(stand: Sequence[Observation]) -> Iterator[tuple[str, list[Observation]]]:
+    """Give each set of a stand with its name, finding the sets where they have no numbers."""
     by_series: dict[str | None, list[Observation]] = {}
     for each in stand:
         by_series.setdefault(each.series, []).append(each)

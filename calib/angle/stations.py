@@ -24,7 +24,8 @@ class TargetMean:
 
     `std` is None where nothing is redundant. A direction's is that of the direction alone, as a
     network with one orientation for the set-up wants it. `weight` is the number of sets behind
-    it, with one face counting half where others have two. `first` gives heights and the origin.
+    it, with one face counting half where others have two. `first` is its first pointing, which
+    gives the heights and the origin.
     """
 
     target: str
@@ -51,13 +52,13 @@ class StationFit:
 
     @property
     def has_side_shots(self) -> bool:
-        """Whether any stayed out of the adjustment."""
+        """Whether any side shot stayed out of the adjustment."""
         adjusted = {sight.target for sight in self.sights}
         return any(mean.target not in adjusted for mean in self.means)
 
     @property
     def s(self) -> float | None:
-        """The deviation of one set's value, if any is redundant."""
+        """The deviation of one set's value, or None if nothing is redundant."""
         return self.fitted.adjustment.sigma0 if self.dof else None
 
 
@@ -82,8 +83,12 @@ class SightValue:
 
 
 @dataclass(frozen=True, slots=True)
-class _Problem:
-    """One kind of value at one set-up, ready to adjust. `equations` are those of `adjusted`."""
+class _StationModel:
+    """The equations of one kind of value at one set-up.
+
+    `adjusted` are those of the `values` that have an equation, which side shots may lack.
+    `oriented` says that they are directions, so that each set has a zero of its own.
+    """
 
     values: Sequence[SightValue]
     adjusted: Sequence[SightValue]
@@ -92,7 +97,7 @@ class _Problem:
     oriented: bool
 
     @classmethod
-    def of(cls, values: Sequence[SightValue], what: str, floor: float) -> "_Problem | None":
+    def of(cls, values: Sequence[SightValue], what: str, floor: float) -> "_StationModel | None":
         if not values:
             return None
         oriented = what == "direction"
@@ -112,10 +117,11 @@ class _Problem:
         return len(self.equations) - len(unknowns) >= 2
 
     def solve(self, drop: bool, among: int) -> StationFit:
+        """Adjust the equations, and give a mean for every target, side shots included."""
         fitted = fit(self.equations, prior=self.floor, floor=self.floor, drop=drop, among=among)
         solved = fitted.adjustment
         found = dict(zip(solved.names, solved.values.tolist(), strict=True))
-        dropped = {id(self.adjusted[index]) for index in fitted.suspects if drop}
+        dropped = {id(self.adjusted[index]) for index in fitted.left_out}
         groups: dict[str, list[SightValue]] = {}
         for each in self.values:
             group = groups.setdefault(_unknown(each.sight, self.oriented), [])
@@ -133,6 +139,7 @@ class _Problem:
 
 
 def _unknown(sight: AngleSight, oriented: bool) -> str:
+    """The name of the unknown that a sight observes."""
     return f"direction:{sight.target}" if oriented else height_key(sight.observations[0])
 
 
@@ -146,39 +153,43 @@ def reduce_stations(
     """
     setups = [part for setup in recognise(observations) for part in connected_parts(setup)]
     two_faces = any(len(sight.faces) == 2 for setup in setups for sight in setup.sights)
-    least = least_deviation(observations, two_faces=two_faces)
+    least = rounding_floor(observations, two_faces=two_faces)
 
-    def lengths(setup: StationSetup, field: str) -> _Problem | None:
+    def lengths(setup: StationSetup, field: str) -> _StationModel | None:
         read = [value for s in setup.sights for o in s.observations if (value := getattr(o, field))]
         values = [SightValue(sight, mean) for sight in setup.sights if (mean := sight.mean(field))]
         # Both faces measure the same length, so they round alike and their mean gains nothing.
         floor = rounding_std(resolution(read, LENGTH_STEPS))
-        return _Problem.of(values, field.replace("_", " "), floor)
+        return _StationModel.of(values, field.replace("_", " "), floor)
 
-    problems = [
+    models = [
         (
-            _Problem.of(face_means(setup.sights, "hz", two_faces=two_faces), "direction", least),
-            _Problem.of(face_means(setup.sights, "v", two_faces=two_faces), "zenith angle", least),
+            _StationModel.of(
+                face_means(setup.sights, "hz", two_faces=two_faces), "direction", least
+            ),
+            _StationModel.of(
+                face_means(setup.sights, "v", two_faces=two_faces), "zenith angle", least
+            ),
             lengths(setup, "slope_distance"),
             lengths(setup, "distance"),
         )
         for setup in setups
     ]
-    among *= sum(each.can_show_a_blunder for own in problems for each in own if each) or 1
+    among *= sum(each.can_show_a_blunder for own in models for each in own if each) or 1
     return [
         ReducedStation(setup, *(each.solve(drop, among) if each else None for each in own))
-        for setup, own in zip(setups, problems, strict=True)
+        for setup, own in zip(setups, models, strict=True)
     ]
 
 
-def least_deviation(observations: Iterable[Observation], *, two_faces: bool) -> float:
-    """What rounding alone gives to one angle, or to the mean or half difference of two faces."""
+def rounding_floor(observations: Iterable[Observation], *, two_faces: bool) -> float:
+    """The deviation that rounding alone gives one angle, or a mean or half difference of two."""
     read = (angle for each in observations for angle in (each.hz, each.v) if angle is not None)
     return rounding_std(resolution(read, ANGLE_STEPS)) / (_ONE_FACE if two_faces else 1)
 
 
 def connected_parts(setup: StationSetup) -> list[StationSetup]:
-    """The set-up, split where its sets of directions have no target in common."""
+    """Split a set-up where its sets of directions have no target in common."""
     parts: list[tuple[set[str], set[str]]] = []
     targets: dict[str, set[str]] = {}
     for sight in setup.sights:
@@ -223,9 +234,10 @@ def face_means(sights: Sequence[AngleSight], circle: str, *, two_faces: bool) ->
 
 
 def direction_equations(values: Sequence[SightValue]) -> list[Equation]:
-    """One orientation for each set, and one direction for each target but the first.
+    """Make equations with an orientation for each set, and a direction for each target but one.
 
-    Each observation gains or loses whole turns, so that 0/360° is no edge.
+    The first target is the datum. Each observation gains or loses whole turns, so that 0/360° is
+    no edge.
     """
     datum = values[0].sight.target
     rough = rough_directions(
@@ -250,7 +262,10 @@ def direction_equations(values: Sequence[SightValue]) -> list[Equation]:
 
 
 def rough_directions(readings: Sequence[tuple[str, str, float]]) -> dict[str, float]:
-    """Directions from the first target to all that are tied to it, from (set, target, reading)."""
+    """Find roughly the direction from the first target to each one that is tied to it.
+
+    Each of the readings is a set, a target, and what the circle read.
+    """
     directions, zeros = {readings[0][1]: 0.0}, dict[str, float]()
     while True:
         known = len(directions) + len(zeros)
@@ -269,7 +284,7 @@ def height_key(observation: Observation) -> str:
 
 
 def average_equations(values: Sequence[SightValue], what: str) -> list[Equation]:
-    """One unknown for each target at each of its heights."""
+    """Make equations with one unknown for each target at each of its heights."""
     return [
         Equation(
             each.value,

@@ -13,25 +13,27 @@ from calib.angle.face_errors import (
     zenith_of,
 )
 from calib.angle.layout import ANGLES, STATION, polar, two_face_set
-from calib.angle.residuals import not_used, outlier_advice, outliers_in
+from calib.angle.options import PRECISION, SETS
+from calib.angle.reporting import DEGREES, not_used
 from calib.angle.setups import AngleSight, recognise
-from calib.angle.stations import least_deviation
-from calib.angle.unchecked import nothing_redundant
+from calib.angle.stations import rounding_floor
 from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference
+from calib.estimation.appraisal import outliers_in
+from calib.estimation.claims import outlier_advice
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, DROP_OUTLIERS, Count, Flag, Many, Measure, option
-from calib.phrase import listing
+from calib.options import ANGLE, DROP_OUTLIERS, Flag, Many, Measure, option
+from calib.phrase import listing, phrase
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan
 from calib.result import Hypothesis, Result, Verdict
 from calib.units.definitions import DEGREE, Dimension
-from calib.units.notation import MILLIMETRES, SECONDS, Notation
+from calib.units.notation import MILLIMETRES, SECONDS, SIGHT_METRES
 
-_DEGREES = Notation(Dimension.ANGLE, "deg", 1)
-_LEVEL_SIGHT, _STEEP_SIGHT, _STEEP = 100.0, 20.0, 9 * DEGREE
+_LEVEL_SIGHT_M, _STEEP_SIGHT_M = 100.0, 20.0
+_STEEP_SLOPE = 9 * DEGREE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,33 +42,43 @@ class AxesOptions:
 
     slopes: tuple[float, ...] = option(
         Many(Measure(Dimension.ANGLE, least="-70deg", most="70deg")),
-        "How far each target lies above the horizon.",
+        "The angle of each target above the horizon; a negative one is below it.",
         "0deg,30deg,-30deg",
         planning=True,
     )
-    sets: int = option(Count(most=50), "Sets in two faces.", "3", planning=True)
-    compensator: bool = option(Flag(), "Read the tilt at every pointing too.", planning=True)
-    tolerance: float | None = option(ANGLE, "Largest error allowed, such as 10arcsec.")
-    precision: float | None = option(
-        ANGLE, "Deviation of a direction from two faces, for use where nothing is redundant."
+    sets: int = SETS.field(what="sets to observe, each in both faces")
+    compensator: bool = option(
+        Flag(), "Read the compensator's tilt at every pointing too.", planning=True
     )
+    tolerance: float | None = option(
+        ANGLE, "The largest axis or index error allowed, such as 10arcsec."
+    )
+    precision: float | None = PRECISION.field(what="a direction read in both faces")
     drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: AxesOptions) -> Plan:
-    """Sets to a level target and to steep ones."""
+    """Plan sets in two faces, to a level target and to steep ones."""
     targets, words = [], []
     for number, slope in enumerate(options.slopes, 1):
-        distance = _STEEP_SIGHT if abs(slope) > _STEEP else _LEVEL_SIGHT
+        distance = _STEEP_SIGHT_M if abs(slope) > _STEEP_SLOPE else _LEVEL_SIGHT_M
         targets.append(polar(str(number), number * 40 * DEGREE, distance, slope))
-        height = f"{_DEGREES.brief(abs(slope))} {'up' if slope > 0 else 'down'}"
+        height = "level" if not slope else "{slope} up" if slope > 0 else "{slope} down"
         words.append(
-            f"target {number} about {distance:g} m away and {height if slope else 'level'}"
+            phrase(
+                "target {number} about {distance} away and {height}",
+                number=number,
+                distance=SIGHT_METRES.brief(distance),
+                height=phrase(height, slope=DEGREES.brief(abs(slope))),
+            )
         )
     measure = ANGLES | {Measurand.TILT} if options.compensator else ANGLES
     return Plan(
-        "Let the instrument take the air's temperature, two minutes for each degree, and level it "
-        f"firmly in the shade. Choose sharp marks: {listing(words)}.",
+        phrase(
+            "Let the instrument take the air's temperature, two minutes for each degree, and "
+            "level it firmly in the shade. Choose sharp marks: {targets}.",
+            targets=listing(words),
+        ),
         [
             step
             for number in range(1, options.sets + 1)
@@ -87,33 +99,30 @@ def evaluate(observations: Sequence[Observation], options: AxesOptions) -> Resul
     if all(each.target is None for each in observations):
         observations = [replace(each, target="T") for each in observations]
     sights = [sight for setup in recognise(observations) for sight in setup.sights]
-    floor = least_deviation(observations, two_faces=True)
+    floor = rounding_floor(observations, two_faces=True)
     errors = face_errors(sights, floor=floor, prior=options.precision, drop=options.drop_outliers)
     if not errors.estimates:
         raise LayoutError(
             "no target was observed in both faces.",
             mend="Point at each target in face I and in face II, within one set.",
         )
-    judged = [
-        inference.within_tolerance(each, options.tolerance)
-        for each in errors.estimates
-        if options.tolerance
-    ]
+    judged = errors.tolerance_tests(options.tolerance)
+    outliers = outliers_in(errors.residuals)
     tests = [*judged, *(inference.is_zero(each) for each in errors.estimates if each.std)]
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=sum(each.dof for each in errors.adjustments),
+        dof=sum(each.dof for each in errors.fits),
         estimates=errors.estimates,
         tests=tests,
-        outliers=outliers_in(errors.kinds),
-        tables=[kind.table() for kind in errors.kinds],
-        plots=[*_against_height(sights, errors), *(kind.plot() for kind in errors.kinds)],
+        outliers=outliers,
+        tables=[each.table() for each in errors.residuals],
+        plots=[*_error_by_zenith_plot(sights, errors), *(each.plot() for each in errors.residuals)],
         covariance=errors.covariance(),
         advice=[
             *_advice(errors, tests),
             *inference.advice_to_settle(judged, len(observations)),
-            *outlier_advice(errors.kinds),
+            *outlier_advice(outliers),
         ],
         warnings=[*errors.limits, *errors.doubts, *_warnings(sights, errors, options)],
         notes=[
@@ -125,7 +134,8 @@ def evaluate(observations: Sequence[Observation], options: AxesOptions) -> Resul
     )
 
 
-def _against_height(sights: Sequence[AngleSight], errors: FaceErrors) -> list[Plot]:
+def _error_by_zenith_plot(sights: Sequence[AngleSight], errors: FaceErrors) -> list[Plot]:
+    """Plot the half differences with the fitted curve, if both errors were found."""
     collimation, axis = errors["collimation"], errors["tilting_axis"]
     if not collimation or not axis:
         return []
@@ -143,7 +153,7 @@ def _against_height(sights: Sequence[AngleSight], errors: FaceErrors) -> list[Pl
     return [
         Plot(
             "Error of a direction in face I",
-            Axis("Zenith angle", _DEGREES),
+            Axis("Zenith angle", DEGREES),
             Axis("Half difference", SECONDS),
             [
                 Trace("observed", "points", zeniths, [half for _, half in points]),
@@ -161,15 +171,19 @@ def _advice(errors: FaceErrors, tests: Sequence[Hypothesis]) -> list[str]:
         if (test := by_name.get(f"{each.name}_within_tolerance")) and test.rejected
     ]
     effects = [
-        f"{MILLIMETRES.text(abs(estimate.value) * _LEVEL_SIGHT)} {way}"
-        for name, way in (("collimation", "sideways"), ("index", "in height"))
+        phrase(effect, size=MILLIMETRES.amount(abs(estimate.value) * _LEVEL_SIGHT_M))
+        for name, effect in (("collimation", "{size} sideways"), ("index", "{size} in height"))
         if (estimate := errors[name]) and (not estimate.std or by_name[f"{name}_is_zero"].rejected)
     ]
     advice = []
     if effects:
         advice.append(
-            f"In one face, a level sight of 100 m errs by {listing(effects)}. The mean of two "
-            "faces is free of this."
+            phrase(
+                "In one face, a level sight of {length} errs by {effects}. The mean of two faces "
+                "is free of this.",
+                length=SIGHT_METRES.brief(_LEVEL_SIGHT_M),
+                effects=listing(effects),
+            )
         )
     if failed:
         advice.append(
@@ -185,11 +199,10 @@ def _advice(errors: FaceErrors, tests: Sequence[Hypothesis]) -> list[str]:
 
 
 def _warnings(sights: Sequence[AngleSight], errors: FaceErrors, options: AxesOptions) -> list[str]:
-    warnings = not_used("Sights in one face only", [s for s in sights if len(s.faces) == 1])
-    if bare := [kind.what for kind in errors.kinds if not kind.dof]:
-        warnings.append(nothing_redundant(f"in {listing(bare)}", options.precision))
-        if options.tolerance and not options.precision:
-            warnings.append("A value with no uncertainty is judged with no margin.")
+    one_face = [sight.origin for sight in sights if len(sight.faces) == 1]
+    warnings = [*not_used("Sights in one face only", one_face), *errors.unchecked_warnings()]
+    if options.tolerance and any(each.std is None for each in errors.estimates):
+        warnings.append("A value with no uncertainty is judged with no margin.")
     return warnings
 
 

@@ -7,36 +7,34 @@ from itertools import pairwise
 from statistics import fmean
 
 from calib.angle.layout import STATION, polar, round_the_horizon, two_face_set
-from calib.angle.residuals import (
-    Part,
-    Residuals,
-    not_used,
-    outlier_advice,
-    outliers_in,
-)
+from calib.angle.reporting import DEGREES, RULES, not_used
 from calib.angle.setups import AngleSight, StationSetup, recognise
 from calib.angle.stations import (
     average_equations,
     connected_parts,
     direction_equations,
     face_means,
-    least_deviation,
+    rounding_floor,
 )
 from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import LayoutError
 from calib.estimation import inference, iso
+from calib.estimation.appraisal import Pool, appraise, outliers_in, pool
+from calib.estimation.claims import outlier_advice
+from calib.estimation.residuals import residual_rows
 from calib.estimation.snooping import fit
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, Choice, option
+from calib.phrase import phrase
 from calib.procedure import Plan, Step
 from calib.result import Estimate, Heading, Hypothesis, Result, Table
 from calib.units.definitions import DEGREE
-from calib.units.notation import COUNT, SECONDS, Cell
+from calib.units.notation import COUNT, SECONDS, SIGHT_METRES, Cell
 
-_WHAT = {"hz": "direction", "v": "zenith angle"}
+_ANGLE_OF = {"hz": "direction", "v": "zenith angle"}
 _SETS = 3
-_SPREAD = {"hz": 90 * DEGREE, "v": 15 * DEGREE}  # less than this is no layout for that circle
+_LEAST_SPREAD = {"hz": 90 * DEGREE, "v": 15 * DEGREE}  # of targets laid out for that circle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +42,7 @@ class Iso3Options:
     """The options of `iso17123-3`."""
 
     circle: str | None = option(
-        Choice(tuple(_WHAT)),
+        Choice(tuple(_ANGLE_OF)),
         "Test directions (hz) or zenith angles (v). Without it, a live run tests directions, "
         "and a file whichever its targets are laid out for.",
     )
@@ -57,22 +55,37 @@ class Iso3Options:
     drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
-def _layout(circle: str, simplified: bool) -> tuple[int, int]:
-    """The numbers of series and of targets."""
+def _series_and_targets(circle: str, simplified: bool) -> tuple[int, int]:
+    """How many series the procedure takes, and how many targets."""
     return 1 if simplified else 4, 5 if circle == "hz" and not simplified else 4
 
 
 def plan(options: Iso3Options) -> Plan:
-    """Series of three sets, to targets round the horizon or one above another."""
+    """Plan series of three sets, to targets round the horizon or one above another."""
     circle = options.circle or "hz"
-    count, targets = _layout(circle, options.simplified)
+    count, targets = _series_and_targets(circle, options.simplified)
     names = [str(number) for number in range(1, targets + 1)]
     if circle == "hz":
         marks = round_the_horizon(names, 150.0)
-        site = f"{targets} sharp targets, 100 to 250 m away, level and spread round the horizon"
+        site = phrase(
+            "{count} sharp targets, {near} to {far} away, level and spread round the horizon",
+            count=targets,
+            near=SIGHT_METRES.brief(100),
+            far=SIGHT_METRES.brief(250),
+        )
     else:
         marks = [polar(name, 0.0, 50.0, 10 * DEGREE * i) for i, name in enumerate(names)]
-        site = f"{targets} sharp marks on a tall building about 50 m away, over 30° of height"
+        site = phrase(
+            "{count} sharp marks on a tall building about {distance} away, over {arc} of height",
+            count=targets,
+            distance=SIGHT_METRES.brief(50),
+            arc=DEGREES.brief(30 * DEGREE),
+        )
+    turn = phrase(
+        "Turn the instrument {in_tribrach} in its tribrach, or its circle {of_circle}.",
+        in_tribrach=DEGREES.brief(120 * DEGREE),
+        of_circle=DEGREES.brief(60 * DEGREE),
+    )
     steps: list[Step] = []
     for series in range(1, count + 1):
         for number in range(1, _SETS + 1):
@@ -84,40 +97,33 @@ def plan(options: Iso3Options) -> Plan:
                 marks,
                 Observation(station=STATION.name, series=str(series), set=str(number)),
                 heading=f"Series {series} of {count}, set {number}",
-                first="Turn the instrument 120° in its tribrach, or its circle 60°."
-                if turned
-                else "",
+                first=turn if turned else "",
             )
     weather = " Observe the series in varied but not extreme weather." if count > 1 else ""
-    return Plan(f"Level the instrument firmly in the shade. Choose {site}.{weather}", steps)
+    preparation = phrase("Level the instrument firmly in the shade. Choose {site}.", site=site)
+    return Plan(preparation + weather, steps)
 
 
 def evaluate(observations: Sequence[Observation], options: Iso3Options) -> Result:
-    """The experimental deviation of each circle that was tested, and the standard's tests."""
+    """Find the deviation of each circle that was tested, and make the standard's tests."""
     require_columns(observations, "target", options.circle or ("hz", "v"), ("face", "v"))
     setups = recognise(observations)
     circles, notes = _circles(setups, options.circle)
-    floor = least_deviation(observations, two_faces=True)
-    kinds, estimates, tests, warnings = [], [], list[Hypothesis](), []
+    floor = rounding_floor(observations, two_faces=True)
+    fits, estimates, tests, warnings = [], [], list[Hypothesis](), []
     rows: list[dict[str, Cell]] = []
     for circle in circles:
         series, left_out = _series(setups, circle)
-        kind = _adjusted(series, circle, floor, options.drop_outliers, len(circles))
-        label, meaning = f"Deviation of a {_WHAT[circle]}", "observed once in both faces"
-        s = inference.deviation_estimate(
-            f"s_{circle}", label, kind.s, SECONDS, dof=kind.dof, meaning=meaning
-        )
-        kinds.append(kind)
-        estimates.append(s)
-        tests += iso.precision_tests(s, options.sigma, options.other_s, f"_{circle}")
-        if options.tolerance:
-            name, words = f"{s.name}_within_tolerance", f"{label} is as permitted"
-            tests.append(iso.at_most(name, words, s.value, options.tolerance, SECONDS))
-        if circle == "v":
-            estimates.append(index := _index(series, kind))
-            tests += [] if options.simplified else [iso.equals(index)]
-        rows += _series_rows(series, kind, circle)
-        warnings += [*left_out, *_departures(series, circle, options.simplified), *kind.warnings()]
+        adjusted = _adjusted(series, circle, floor, options.drop_outliers, len(circles))
+        label, meaning = f"Deviation of a {_ANGLE_OF[circle]}", "observed once in both faces"
+        (s,) = adjusted.deviation(f"s_{circle}", label, meaning)
+        index = _index_error(series, adjusted) if circle == "v" else None
+        fits.append(adjusted)
+        estimates += [s, index] if index else [s]
+        tests += map(adjusted.judged, _tests(s, index, circle, options))
+        rows += _series_rows(series, adjusted, circle)
+        warnings += [*left_out, *_departures(series, circle, options.simplified)]
+        warnings += adjusted.warnings()
     if tests and not (options.sigma or options.tolerance or options.other_s):
         warnings.append("The verdict is on the index error alone. Give --sigma to judge precision.")
     headings = [
@@ -128,16 +134,17 @@ def evaluate(observations: Sequence[Observation], options: Iso3Options) -> Resul
         Heading("dof", "Dof", COUNT),
         Heading("s", "s", SECONDS),
     ]
+    outliers = outliers_in(fits)
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=kinds[0].dof,
+        dof=fits[0].dof,
         estimates=estimates,
         tests=tests,
-        outliers=outliers_in(kinds),
-        tables=[Table("series", "Series", headings, rows), *(kind.table() for kind in kinds)],
-        plots=[kind.plot() for kind in kinds],
-        advice=[*_advice(tests, options.simplified), *outlier_advice(kinds)],
+        outliers=outliers,
+        tables=[Table("series", "Series", headings, rows), *(each.table() for each in fits)],
+        plots=[each.plot() for each in fits],
+        advice=[*_advice(tests, options.simplified), *outlier_advice(outliers)],
         warnings=warnings,
         notes=[iso.standard_note(3, simplified=options.simplified), *notes],
     )
@@ -147,10 +154,13 @@ def _circles(setups: Sequence[StationSetup], chosen: str | None) -> tuple[list[s
     """The circles to evaluate. An instrument records both, whichever the targets are set for."""
     if chosen:
         return [chosen], []
-    read = [name for name in _WHAT if any(s.circle(name) for each in setups for s in each.sights)]
-    suited = [name for name in read if _spread(setups[0], name) >= _SPREAD[name]] or read
+    read = [
+        name for name in _ANGLE_OF if any(s.circle(name) for each in setups for s in each.sights)
+    ]
+    suited = [name for name in read if _spread(setups[0], name) >= _LEAST_SPREAD[name]] or read
     return suited, [
-        f"The targets are not laid out for {_WHAT[name]}s; --circle {name} evaluates them anyway."
+        f"The targets are not laid out for {_ANGLE_OF[name]}s; --circle {name} evaluates them "
+        "anyway."
         for name in read
         if name not in suited
     ]
@@ -175,21 +185,23 @@ def _series(
             if (faces := sight.circle(circle)) and faces.half_difference is not None:
                 groups.setdefault(sight.series, []).append(sight)
             else:
-                lone.append(sight)
+                lone.append(sight.origin)
         for sights in groups.values():
             series += [list(part.sights) for part in connected_parts(replace(setup, sights=sights))]
-    return series, not_used(f"Sights without a {_WHAT[circle]} in both faces", lone)
+    return series, not_used(f"Sights without a {_ANGLE_OF[circle]} in both faces", lone)
 
 
 def _adjusted(
     series: Sequence[Sequence[AngleSight]], circle: str, floor: float, drop: bool, among: int
-) -> Residuals:
-    """All series in one adjustment, so that each is searched for blunders with the whole's s."""
+) -> Pool:
+    """Adjust all series at once, so that each is searched for blunders with the pooled s."""
     equations = []
     for number, sights in enumerate(series):
         values = face_means(sights, circle, two_faces=True)
         own = (
-            direction_equations(values) if circle == "hz" else average_equations(values, _WHAT["v"])
+            direction_equations(values)
+            if circle == "hz"
+            else average_equations(values, _ANGLE_OF["v"])
         )
         equations += [
             replace(each, terms={f"{number}:{name}": factor for name, factor in each.terms.items()})
@@ -197,50 +209,67 @@ def _adjusted(
         ]
     if len(equations) <= len({name for each in equations for name in each.terms}):
         raise LayoutError(
-            f"no {_WHAT[circle]} is repeated, so there is no deviation to find.",
+            f"no {_ANGLE_OF[circle]} is repeated, so there is no deviation to find.",
             mend=f"Observe {_SETS} sets in each series, with every target in both faces.",
         )
-    part = Part.of(
+    whole = appraise(
         fit(equations, floor=floor, drop=drop, among=among),
-        (sight for sights in series for sight in sights),
+        replace(RULES, many=f"{_ANGLE_OF[circle]}s"),
+        [sight.labels for sights in series for sight in sights],
     )
-    name = "residuals" if circle == "hz" else "zenith_residuals"
-    return Residuals(name, f"{_WHAT[circle]}s", [part])
+    return pool([whole], "residuals" if circle == "hz" else "zenith_residuals")
 
 
-def _index(series: Sequence[Sequence[AngleSight]], kind: Residuals) -> Estimate:
-    fitted = kind.parts[0].fitted
+def _index_error(series: Sequence[Sequence[AngleSight]], zeniths: Pool) -> Estimate:
+    """The mean half difference. As in the standard, its uncertainty comes from the face means."""
+    left_out = zeniths.parts[0].fitted.left_out
     halves = [
         sight.v.half_difference or 0.0
         for index, sight in enumerate(sight for sights in series for sight in sights)
-        if sight.v and not (fitted.dropped and index in fitted.suspects)
+        if sight.v and index not in left_out
     ]
-    return inference.normal_estimate(
-        "index",
-        "Vertical index error",
-        fmean(halves),
-        kind.s / math.sqrt(len(halves)),
-        SECONDS,
-        dof=kind.dof,
-        meaning="positive where face I reads too large a zenith angle",
-        signed=True,
+    return zeniths.claimed(
+        inference.normal_estimate(
+            "index",
+            "Vertical index error",
+            fmean(halves),
+            zeniths.s / math.sqrt(len(halves)),
+            SECONDS,
+            dof=zeniths.dof,
+            meaning="positive where face I reads too large a zenith angle",
+            signed=True,
+        )
     )
 
 
-def _size(sights: Sequence[AngleSight]) -> tuple[int, int]:
+def _tests(
+    s: Estimate, index: Estimate | None, circle: str, options: Iso3Options
+) -> list[Hypothesis]:
+    """Make those of the standard's tests of one circle that the options call for."""
+    tests = iso.precision_tests(s, options.sigma, options.other_s, f"_{circle}")
+    if options.tolerance:
+        name, label = f"{s.name}_within_tolerance", f"{s.label} is as permitted"
+        tests.append(iso.at_most(name, label, s.value, options.tolerance, SECONDS))
+    if index and not options.simplified:
+        tests.append(iso.equals(index))
+    return tests
+
+
+def _sets_and_targets(sights: Sequence[AngleSight]) -> tuple[int, int]:
     return len({each.set for each in sights}), len({each.target for each in sights})
 
 
 def _series_rows(
-    series: Sequence[Sequence[AngleSight]], kind: Residuals, circle: str
+    series: Sequence[Sequence[AngleSight]], adjusted: Pool, circle: str
 ) -> list[dict[str, Cell]]:
-    residuals = iter(kind.parts[0].fitted.residual_rows())
+    """Give each series its own deviation, from its share of the residuals."""
+    residuals = iter(residual_rows(adjusted.parts[0].fitted))
     rows: list[dict[str, Cell]] = []
     for number, sights in enumerate(series, 1):
         used = [row for _ in sights if (row := next(residuals))["redundancy"]]
         dof = round(sum(float(row["redundancy"] or 0) for row in used))
         squares = sum(float(row["residual"] or 0) ** 2 for row in used)
-        sets, targets = _size(sights)
+        sets, targets = _sets_and_targets(sights)
         rows.append(
             {
                 "circle": circle,
@@ -255,13 +284,17 @@ def _series_rows(
 
 
 def _departures(series: Sequence[Sequence[AngleSight]], circle: str, simplified: bool) -> list[str]:
-    count, targets = _layout(circle, simplified)
-    whole = all(_size(each) == (_SETS, targets) and len(each) == _SETS * targets for each in series)
+    """Warn if the series are not those that the procedure prescribes."""
+    count, targets = _series_and_targets(circle, simplified)
+    whole = all(
+        _sets_and_targets(each) == (_SETS, targets) and len(each) == _SETS * targets
+        for each in series
+    )
     if whole and len(series) == count:
         return []
     return [
         f"The {'simplified' if simplified else 'full'} procedure takes {count} series of {_SETS} "
-        f"complete sets to {targets} targets, and these {_WHAT[circle]}s differ from that. The "
+        f"complete sets to {targets} targets, and these {_ANGLE_OF[circle]}s differ from that. The "
         "tests use the degrees of freedom that they have."
     ]
 

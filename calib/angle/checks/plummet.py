@@ -8,11 +8,14 @@ from statistics import pvariance
 from scipy import special
 
 from calib.angle.layout import STATION
-from calib.angle.residuals import Part, Residuals
+from calib.angle.options import SETS
+from calib.angle.reporting import DEGREES, rescaled
 from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
+from calib.estimation.appraisal import Appraisal, appraise, pool
+from calib.estimation.claims import Rules
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.estimation.leastsquares import Adjustment, Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
@@ -20,42 +23,61 @@ from calib.estimation.scatter import last_where
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation, require_columns
 from calib.options import DROP_OUTLIERS, LENGTH, Count, option
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.definitions import DEGREE, wrap
 from calib.units.notation import METRES, MILLIMETRES, SECONDS, Cell
 
-_USUAL_HEIGHT = 1.5
-_FAR = 100  # so many deviations from zero, a length is normally distributed
+_USUAL_HEIGHT_M = 1.5
+_FAR_FROM_ZERO = 100  # so many deviations from zero, a length is normally distributed
 _SAME_POSITION = 10 * DEGREE
+_WHOLE_DEGREES = replace(DEGREES, decimals=0)
+# Unlike the last digit of a circle, that of a reading on paper is a fair guide to its uncertainty.
+_RULES = Rules(notation=MILLIMETRES, remedy="Observe more sets.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlummetOptions:
     """The options of `plummet`."""
 
-    height: float | None = option(LENGTH, "Of the plummet over the grid, if the data do not say.")
-    positions: int = option(
-        Count(2, 8), "Positions in a turn: 2 on an alidade, 3 in a tribrach.", "2", planning=True
+    height: float | None = option(
+        LENGTH, "The height of the plummet above the grid, if the data do not give it."
     )
-    sets: int = option(Count(most=50), "Turns.", "5", planning=True)
-    tolerance: float | None = option(LENGTH, "Largest error allowed at that height, such as 1mm.")
+    positions: int = option(
+        Count(2, 8),
+        "The number of positions in one turn: 2 for a plummet in the alidade, 3 in a tribrach.",
+        "2",
+        planning=True,
+    )
+    sets: int = SETS.field(what="whole turns of the plummet", default="5")
+    tolerance: float | None = option(
+        LENGTH, "The largest error allowed at the height of the test, such as 1mm."
+    )
     drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: PlummetOptions) -> Plan:
-    """Turns of the plummet over a grid, read at even steps."""
-    height = options.height or _USUAL_HEIGHT
+    """Plan turns of the plummet over a grid, with readings at even steps."""
+    height = options.height or _USUAL_HEIGHT_M
     return Plan(
-        f"Level the instrument carefully {METRES.brief(height)} above a sheet of millimetre paper "
-        "taped to the floor, with y away from you and x to your right. Level it again before "
-        "each set. A tribrach is turned by hand within its outline, drawn on the tripod's head, "
-        "and levelled in each position.",
+        phrase(
+            "Level the instrument carefully {height} above a sheet of millimetre paper taped to "
+            "the floor, with y away from you and x to your right. Level it again before each set. "
+            "A tribrach is turned by hand within its outline, drawn on the tripod's head, and "
+            "levelled in each position.",
+            height=METRES.brief(height),
+        ),
         [
             Step(
-                instruction=f"Set {number} of {options.sets}. Turn to {360 * turn:.0f}° clockwise "
-                "from the start, and read x and y of the plummet's mark.",
+                instruction=phrase(
+                    "Set {number} of {sets}. Turn to {angle} clockwise from the start, and read x "
+                    "and y of the plummet's mark.",
+                    number=number,
+                    sets=options.sets,
+                    angle=_WHOLE_DEGREES.amount(math.tau * turn),
+                ),
                 measure=frozenset({Measurand.POSITION}),
                 station=STATION,
                 target=replace(STATION, name="grid", z=-height),
@@ -68,17 +90,16 @@ def plan(options: PlummetOptions) -> Plan:
 
 
 def evaluate(observations: Sequence[Observation], options: PlummetOptions) -> Result:
-    """The mark circles the plumb line, so the circle's radius is the error."""
+    """Fit the circle in which the mark runs round the plumb line. Its radius is the error."""
     require_columns(observations, "x", "y", ("hz", "face"))
     turns, sets = _turns(observations)
     floor = rounding_std(
         resolution((each.number(axis) for each in observations for axis in "xy"), LENGTH_STEPS)
     )
-    part = _adjusted(observations, turns, sets, floor, options.drop_outliers)
-    solved, kind = part.fitted.adjustment, Residuals("residuals", "readings", [part], MILLIMETRES)
-    error = error_length(solved)
+    circle = _fit_circle(observations, turns, sets, floor, options.drop_outliers)
+    error = _error_length(circle)
     parts = [
-        solved.estimate(
+        circle.estimate(
             f"error_{axis}",
             f"Error towards {axis}",
             MILLIMETRES,
@@ -91,32 +112,31 @@ def evaluate(observations: Sequence[Observation], options: PlummetOptions) -> Re
     estimates = [
         error,
         *parts,
-        *_slope(error, height),
-        *_scatter(solved, observations, sets, floor),
+        *([_tilt(error, height)] if height else []),
+        *circle.deviation("s0", "Deviation of a reading"),
+        *_plumb_point_deviation(circle, observations, sets, floor),
     ]
-    tests = [inference.within_tolerance(error, options.tolerance)] if options.tolerance else []
-    tests.append(error_is_zero(solved))
-    warnings = kind.warnings()
-    if not solved.dof:
-        warnings.append(
-            "No reading is redundant, so the uncertainties come from the resolution alone and are "
-            "the least they can be. Observe more sets."
-        )
-    if not height:
+    tests = [circle.within_tolerance(error, options.tolerance)] if options.tolerance else []
+    tests.append(_error_is_zero(circle))
+    warnings, notes = circle.warnings(), []
+    if height:
+        notes.append(phrase("Lengths hold for a height of {height}.", height=METRES.brief(height)))
+    else:
         warnings.append("Give --height to have the error as an angle, which holds at any height.")
+    residuals = pool([circle])
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=solved.dof,
+        dof=circle.dof,
         estimates=estimates,
         tests=tests,
-        outliers=part.fitted.outliers(MILLIMETRES),
-        tables=[kind.table()],
-        plots=[_map(part.fitted, sets), kind.plot()],
-        covariance=solved.covariance(each.name for each in parts),
-        advice=[*_advice(solved, tests, sets), *part.fitted.advice()],
+        outliers=circle.outliers,
+        tables=[residuals.table()],
+        plots=[_mark_plot(circle.fitted, sets), residuals.plot()],
+        covariance=circle.covariance(parts),
+        advice=[*_advice(circle.solved, tests, sets), *circle.advice()],
         warnings=warnings,
-        notes=[f"Lengths hold for a height of {METRES.brief(height)}."] if height else [],
+        notes=notes,
     )
 
 
@@ -125,8 +145,8 @@ def _turns(observations: Sequence[Observation]) -> tuple[list[float], list[str]]
 
     An unnumbered set ends where a position comes again.
     """
-    circle = any(each.hz is not None for each in observations)
-    angles = [o.number("hz") if circle else o.number("face") * math.pi for o in observations]
+    has_hz = any(each.hz is not None for each in observations)
+    angles = [o.number("hz") if has_hz else o.number("face") * math.pi for o in observations]
     turns = [angle - angles[0] for angle in angles]
     if all(abs(wrap(turn)) < _SAME_POSITION for turn in turns):
         raise LayoutError(
@@ -144,14 +164,14 @@ def _turns(observations: Sequence[Observation]) -> tuple[list[float], list[str]]
     return turns, sets
 
 
-def _adjusted(
+def _fit_circle(
     observations: Sequence[Observation],
     turns: Sequence[float],
     sets: Sequence[str],
     floor: float,
     drop: bool,
-) -> Part:
-    """Each set has its own centre, so levelling again between sets does no harm."""
+) -> Appraisal:
+    """Fit the error with a centre for each set, so that levelling again does no harm."""
     equations = []
     labels: list[dict[str, Cell]] = []
     for each, turn, name in zip(observations, turns, sets, strict=True):
@@ -162,7 +182,7 @@ def _adjusted(
             equations.append(Equation(each.number(axis), terms, origin=each.origin, label=label))
             labels.append({"set": name, "axis": axis})
     try:
-        return Part(fit(equations, prior=floor, floor=floor, drop=drop), labels)
+        return appraise(fit(equations, prior=floor, floor=floor, drop=drop), _RULES, labels)
     except LayoutError:
         raise LayoutError(
             "no set has readings in two positions of the plummet.",
@@ -170,25 +190,28 @@ def _adjusted(
         ) from None
 
 
-def error_is_zero(solved: Adjustment) -> Hypothesis:
-    """The F-test of both parts at once."""
-    ratio = (solved["error_x"] ** 2 + solved["error_y"] ** 2) / solved.std({"error_x": 1}) ** 2 / 2
-    limit = f_quantile(CONFIDENCE, 2, solved.dof if solved.estimated else 1e6)
+def _error_is_zero(circle: Appraisal) -> Hypothesis:
+    """Test both parts of the error at once, by F. They have the same uncertainty."""
+    solved, budget = circle.solved, circle.budget.of({"error_x": 1.0})
+    ratio = (solved["error_x"] ** 2 + solved["error_y"] ** 2) / budget.std**2 / 2
+    limit = f_quantile(CONFIDENCE, 2, budget.dof or 1e6)
     return Hypothesis(
         "error_is_zero", "Plummet error is zero (F-test)", ratio, limit, ratio > limit
     )
 
 
-def error_length(solved: Adjustment) -> Estimate:
-    """The lower limit is Rice's, and takes the risk that the upper one leaves unused near zero.
+def _error_length(circle: Appraisal) -> Estimate:
+    """Estimate the length of the error. Noise alone gives it some, so its interval is uneven.
 
-    It is therefore above zero just where `error_is_zero` is rejected.
+    The lower limit is Rice's, and takes the risk that the upper one leaves unused near zero. It is
+    therefore above zero just where `_error_is_zero` is rejected.
     """
-    length, std = math.hypot(solved["error_x"], solved["error_y"]), solved.std({"error_x": 1})
-    dof = solved.dof if solved.estimated else None
+    length = math.hypot(circle.solved["error_x"], circle.solved["error_y"])
+    budget = circle.budget.of({"error_x": 1.0})
+    std, dof = budget.std, budget.dof
     margin = coverage_factor(dof) * std
     # The deviation which, if it were known, would give the F-test's limit.
-    spread = std * math.sqrt(2 * error_is_zero(solved).limit / chi2_quantile(CONFIDENCE, 2))
+    spread = std * math.sqrt(2 * _error_is_zero(circle).limit / chi2_quantile(CONFIDENCE, 2))
 
     def too_small(truth: float) -> bool:
         bounds = (max(truth - coverage_factor(None) * spread, 0.0), length)
@@ -197,13 +220,16 @@ def error_length(solved: Adjustment) -> Estimate:
         )
         return bool(within - below > CONFIDENCE)
 
-    low = length - margin if length > _FAR * std else last_where(too_small, 0.0, length)
+    low = length - margin if length > _FAR_FROM_ZERO * std else last_where(too_small, 0.0, length)
     meaning = "from the plumb point to the mark"
     interval = (low, length + margin)
-    return Estimate("error", "Plummet error", length, std, MILLIMETRES, meaning, interval, dof)
+    return circle.claimed(
+        Estimate("error", "Plummet error", length, std, MILLIMETRES, meaning, interval, dof)
+    )
 
 
 def _height(observations: Sequence[Observation], options: PlummetOptions) -> float | None:
+    """The plummet's height as given, or else as the data have it. It must not change."""
     stated = [each for each in observations if each.instrument_height]
     if odd := next((o for o in stated if o.instrument_height != stated[0].instrument_height), None):
         raise InputError(
@@ -214,55 +240,46 @@ def _height(observations: Sequence[Observation], options: PlummetOptions) -> flo
     return options.height or (abs(stated[0].number("instrument_height")) if stated else None)
 
 
-def _slope(error: Estimate, height: float | None) -> list[Estimate]:
-    if not (height and error.std and error.interval):
-        return []
-    low, high = error.interval
-    return [
-        replace(
-            error,
-            name="tilt",
-            label="Tilt of the plummet's sight",
-            value=error.value / height,
-            std=error.std / height,
-            interval=(low / height, high / height),
-            notation=SECONDS,
-            meaning="the error over the height",
-        )
-    ]
+def _tilt(error: Estimate, height: float) -> Estimate:
+    return replace(
+        rescaled(error, 1 / height),
+        name="tilt",
+        label="Tilt of the plummet's sight",
+        notation=SECONDS,
+        meaning="the error over the height",
+    )
 
 
-def _scatter(
-    solved: Adjustment, observations: Sequence[Observation], sets: Sequence[str], floor: float
+def _plumb_point_deviation(
+    circle: Appraisal, observations: Sequence[Observation], sets: Sequence[str], floor: float
 ) -> list[Estimate]:
-    """The deviation of a reading, and of the plumb point that a whole turn gives."""
-    estimates = []
-    if solved.dof:
-        label = "Deviation of a reading"
-        estimates.append(
-            inference.deviation_estimate("s0", label, solved.sigma0, MILLIMETRES, dof=solved.dof)
-        )
+    """Estimate the deviation of the centre of one turn, if any series has several turns."""
     series: dict[str | None, dict[str, None]] = {}
     for each, name in zip(observations, sets, strict=True):
         series.setdefault(each.series, {})[name] = None
-    centres = [[solved[f"{a}:{name}"] for name in own] for own in series.values() for a in "xy"]
-    if dof := sum(len(own) - 1 for own in centres):
-        s = math.sqrt(sum(len(own) * pvariance(own) for own in centres) / dof)
-        least = floor * math.sqrt(len(set(sets)) / len(sets))
-        estimates.append(
-            inference.deviation_estimate(
-                "s_plumb",
-                "Deviation of a plumb point",
-                max(s, least),
-                MILLIMETRES,
-                dof=dof,
-                meaning="in x or y, from the centre of one turn, levelling included",
-            )
-        )
-    return estimates
+    centres = [
+        [circle.solved[f"{axis}:{name}"] for name in own]
+        for own in series.values()
+        for axis in "xy"
+    ]
+    dof = sum(len(own) - 1 for own in centres)
+    if not dof:
+        return []
+    s = math.sqrt(sum(len(own) * pvariance(own) for own in centres) / dof)
+    least = floor * math.sqrt(len(set(sets)) / len(sets))
+    deviation = inference.deviation_estimate(
+        "s_plumb",
+        "Deviation of a plumb point",
+        max(s, least),
+        MILLIMETRES,
+        dof=dof,
+        meaning="in x or y, from the centre of one turn, levelling included",
+    )
+    return [circle.claimed(deviation)]
 
 
-def _map(fitted: Fit, sets: Sequence[str]) -> Plot:
+def _mark_plot(fitted: Fit, sets: Sequence[str]) -> Plot:
+    """Plot each reading about the centre of its own set, with the fitted circle."""
     solved = fitted.adjustment
     x, y = (
         [
@@ -290,11 +307,15 @@ def _advice(solved: Adjustment, tests: Sequence[Hypothesis], sets: Sequence[str]
         return inference.advice_to_settle(tests, len(sets))
     if not tests[0].rejected:
         return []
-    x, y = (MILLIMETRES.text(solved[f"{axis}:{sets[-1]}"]) for axis in "xy")
+    x, y = (MILLIMETRES.amount(solved[f"{axis}:{sets[-1]}"]) for axis in "xy")
     return [
-        f"To adjust it, leave the instrument as it stands, and bring the mark to x = {x}, "
-        f"y = {y} with the plummet's screws. Then repeat the check. Until then, centre on the "
-        "middle of the marks of a whole turn."
+        phrase(
+            "To adjust it, leave the instrument as it stands, and bring the mark to x = {x}, "
+            "y = {y} with the plummet's screws. Then repeat the check. Until then, centre on the "
+            "middle of the marks of a whole turn.",
+            x=x,
+            y=y,
+        )
     ]
 
 

@@ -7,73 +7,73 @@ from datetime import datetime
 from statistics import fmean, median
 
 from calib.angle.layout import ANGLES, two_face_set
-from calib.angle.residuals import (
-    Part,
-    Residuals,
-    outlier_advice,
-    outliers_in,
-)
+from calib.angle.options import PRECISION, SETS
+from calib.angle.reporting import RULES, last_digit_warnings, unchecked_warnings
 from calib.angle.setups import recognise
-from calib.angle.stations import SightValue, face_means, least_deviation
-from calib.angle.unchecked import bare, nothing_redundant
+from calib.angle.stations import SightValue, face_means, rounding_floor
 from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError, LayoutError
-from calib.estimation import inference
+from calib.estimation.appraisal import Appraisal, appraise, pool
 from calib.estimation.leastsquares import Equation, adjust, without
 from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, DROP_OUTLIERS, LENGTH, Count, Many, Measure, option, unused
-from calib.phrase import listing
+from calib.options import DROP_OUTLIERS, LENGTH, Many, Measure, option, unused
+from calib.phrase import listing, phrase
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Measurand, Plan
-from calib.result import Covariance, Estimate, Result
+from calib.result import Estimate, Result
 from calib.units.definitions import Dimension
-from calib.units.notation import COUNT, METRES, SECONDS, Notation
+from calib.units.notation import COUNT, METRES, SIGHT_METRES, Notation
 
 _K = Notation(Dimension.RATIO, "1", 3)
-_USUAL_LENGTH = 1000.0
-_WEAK = 0.2  # a deviation of k beyond this says less than the conventional value does
+_USUAL_LENGTH_M = 1000.0
+_WEAK_K = 0.2  # a deviation of k beyond this says less than the conventional value does
 _ITERATIONS = 3  # the equations are so nearly linear that the third changes nothing
 _SIMULTANEOUS_S = 30 * 60
+_RULES = replace(RULES, one="zenith angle", many="zenith angles")
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReciprocalOptions:
     """The options of `reciprocal-zenith`."""
 
-    sets: int = option(Count(most=50), "Sets in two faces from each end.", "4", planning=True)
+    sets: int = SETS.field(what="sets to observe from each end, each in both faces", default="4")
     heights: tuple[float, ...] = option(
         Many(LENGTH),
-        "Height over A and over B at which instrument and target change places.",
+        "The heights above marks A and B at which the instrument and the target change places.",
         planning=True,
     )
-    distance: float | None = option(LENGTH, "Horizontal length of the line, if none is measured.")
+    distance: float | None = option(
+        LENGTH, "The horizontal length of the line, if no distance is measured."
+    )
     height_difference: float | None = option(
         Measure(Dimension.LENGTH),
-        "Hold the rise from the first station's mark at this known value; one end then suffices.",
+        "The known height of the far mark above the first station's mark. With it, angles from "
+        "one end are enough.",
     )
-    precision: float | None = option(
-        ANGLE, "Deviation of one set's zenith angle, for use where nothing is redundant."
-    )
+    precision: float | None = PRECISION.field(what="one set's zenith angle")
     earth_radius: float = EARTH_RADIUS.field()
     drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: ReciprocalOptions) -> Plan:
-    """Sets from one end, then from the other, on tripods that stay in place."""
+    """Plan sets from one end and then from the other, on tripods that stay in place."""
     if len(options.heights) not in (0, 2):
         raise InputError(
             "a line has two ends.", mend="Give both heights, as in 1.52m,1.61m.", place="--heights"
         )
-    ends = Mark("A", 0.0, z=0.0), Mark("B", options.distance or _USUAL_LENGTH)
+    ends = Mark("A", 0.0, z=0.0), Mark("B", options.distance or _USUAL_LENGTH_M)
     heights = options.heights or (None, None)
     exchange = "Exchange instrument and prism, leaving the tribrachs."
     return Plan(
-        "Set tripods over two marks A and B, 500 m or more apart, with the sight well clear of "
-        "the ground. Begin at A, with the prism at B. Refraction changes within the hour, so move "
-        "quickly, in steady and best overcast weather.",
+        phrase(
+            "Set tripods over two marks A and B, {length} or more apart, with the sight well "
+            "clear of the ground. Begin at A, with the prism at B. Refraction changes within the "
+            "hour, so move quickly, in steady and best overcast weather.",
+            length=SIGHT_METRES.brief(500),
+        ),
         [
             step
             for here, there in ((0, 1), (1, 0))
@@ -96,58 +96,51 @@ def evaluate(observations: Sequence[Observation], options: ReciprocalOptions) ->
     """Solve every line that was observed from both ends."""
     require_columns(observations, "station", "target", "v")
     lines, warnings = _lines(observations, options)
-    floor = least_deviation(observations, two_faces=True)
-    prior = max(options.precision or 0.0, floor)
-    estimates, parts, notes = [], [], _notes(observations, options)
+    floor = rounding_floor(observations, two_faces=True)
+    estimates, fits = [], []
     for line in lines:
-        equations = line.equations(options.height_difference)
-        fitted = fit(
-            equations, prior=prior, floor=floor, drop=options.drop_outliers, among=len(lines)
-        )
-        parts.append(Part.of(fitted, (each.sight for each in line.zeniths)))
-        own = _estimates(line, fitted)
-        if not (fitted.adjustment.dof or options.precision):
-            own = list(map(bare, own))
-        warnings += _warnings(line, own[0], fitted, options)
-        ends = f"{line.start}-{line.end}"
+        fits.append(adjusted := _adjusted(line, floor, options, among=len(lines)))
+        own = _estimates(line, adjusted)
+        warnings += [*unchecked_warnings(adjusted), *_warnings(line, own[0], options)]
         estimates += [
-            replace(each, name=f"{each.name}:{ends}", label=f"{each.label} {ends}")
+            replace(each, name=f"{each.name}:{line.name}", label=f"{each.label} {line.name}")
             if len(lines) > 1
             else each
             for each in own
         ]
-    kind = Residuals("residuals", "zenith angles", parts)
-    solved = parts[0].fitted.adjustment
-    advice = _advice(estimates[0], lines[0]) if len(lines) == 1 else []
-    if kind.dof:
-        label, meaning = "Deviation of a zenith angle", "in one set"
-        estimates.append(
-            inference.deviation_estimate(
-                "s0", label, kind.s, SECONDS, dof=kind.dof, meaning=meaning
-            )
-        )
-    return Result(
+    zeniths = pool(fits)
+    result = Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=kind.dof,
-        estimates=estimates,
-        outliers=outliers_in([kind]),
-        tables=[kind.table()],
-        plots=[_by_set(lines[0], parts[0].fitted), kind.plot()]
-        if len(lines) == 1
-        else [kind.plot()],
-        covariance=solved.covariance(solved.names)
-        if len(lines) == 1 and estimates[0].std
-        else Covariance(),
-        advice=[*advice, *outlier_advice([kind])],
-        warnings=[*dict.fromkeys(warnings), *kind.warnings()],
-        notes=notes,
+        dof=zeniths.dof,
+        estimates=[
+            *estimates,
+            *zeniths.deviation("s0", "Deviation of a zenith angle", "in one set"),
+        ],
+        outliers=zeniths.outliers,
+        tables=[zeniths.table()],
+        plots=[zeniths.plot()],
+        advice=zeniths.advice(),
+        warnings=[*dict.fromkeys(warnings), *last_digit_warnings([zeniths])],
+        notes=_notes(observations, options),
+    )
+    if len(lines) > 1:
+        return result
+    return replace(
+        result,
+        plots=[_refraction_plot(lines[0], fits[0].fitted), *result.plots],
+        covariance=fits[0].covariance(result[name] for name in fits[0].solved.names),
+        advice=[*_advice(result["refraction"], lines[0]), *result.advice],
     )
 
 
 @dataclass(frozen=True, slots=True)
 class ZenithLine:
-    """The zenith angles observed between two marks, from either end."""
+    """The zenith angles observed between two marks, from either end.
+
+    On a sphere, a chord that spans the central angle γ, with horizontal length D at its mean height
+    and rise h, leaves at the zenith angle atan2(D, h·cos γ/2) + γ/2. The ray leaves k·γ/2 above it.
+    """
 
     start: str
     end: str
@@ -155,12 +148,18 @@ class ZenithLine:
     radius: float
     given_length: float | None = None
 
-    def forward(self, zenith: SightValue) -> bool:
+    @property
+    def name(self) -> str:
+        return f"{self.start}-{self.end}"
+
+    def is_forward(self, zenith: SightValue) -> bool:
+        """Whether an angle was observed from the start towards the end."""
         return zenith.sight.target == self.end
 
     @property
-    def reciprocal(self) -> bool:
-        return len(set(map(self.forward, self.zeniths))) == 2
+    def is_reciprocal(self) -> bool:
+        """Whether the line was observed from both ends."""
+        return len(set(map(self.is_forward, self.zeniths))) == 2
 
     def length(self, refraction: float = REFRACTION) -> float:
         """The horizontal distance at the line's mean height."""
@@ -180,15 +179,21 @@ class ZenithLine:
             )
         if odd := [each for each in lengths if abs(each / length - 1) > 0.01]:
             raise InputError(
-                f"the line from {self.start} to {self.end} is {length:.2f} m long in some sights "
-                f"and {odd[0]:.2f} m in another.",
+                phrase(
+                    "the line from {start} to {end} is {usual} long in some sights and {odd} in "
+                    "another.",
+                    start=self.start,
+                    end=self.end,
+                    usual=SIGHT_METRES.amount(length),
+                    odd=SIGHT_METRES.amount(odd[0]),
+                ),
                 mend="Check the distances, the zenith angles and the names against the field book.",
                 place=self.zeniths[0].sight.origin,
             )
         return length
 
     def equations(self, known: float | None) -> list[Equation]:
-        """Linearised at the solution. A `known` height difference is held."""
+        """Make the equations, linearised at their solution. A `known` height difference is held."""
         first, refraction = self.zeniths[0], REFRACTION
         rise = self.length() / math.tan(first.value) if known is None else known
         for _ in range(_ITERATIONS):
@@ -203,7 +208,7 @@ class ZenithLine:
         return equations
 
     def _equation(self, zenith: SightValue, length: float, rise: float) -> Equation:
-        sign, half = (1 if self.forward(zenith) else -1), length / (2 * self.radius)
+        sign, half = (1 if self.is_forward(zenith) else -1), length / (2 * self.radius)
         sight = zenith.sight
         above = (sight.target_height or 0.0) - (sight.mean("instrument_height") or 0.0)
         up = (sign * rise + above) * math.cos(half)
@@ -240,7 +245,7 @@ def _lines(
         ZenithLine(*ends, own, options.earth_radius, options.distance)
         for ends, own in groups.items()
     ]
-    usable = [each for each in lines if each.reciprocal or options.height_difference is not None]
+    usable = [each for each in lines if each.is_reciprocal or options.height_difference is not None]
     if not usable:
         raise LayoutError(
             "no line was observed from both ends, so refraction cannot be told from height.",
@@ -254,12 +259,26 @@ def _lines(
                 mend="Evaluate that line from a file of its own.",
                 place=f"--{name.replace('_', '-')}",
             )
-    one_way = [f"{each.start}-{each.end}" for each in lines if each not in usable]
+    one_way = [each.name for each in lines if each not in usable]
     warning = f"Lines observed from one end only are not used: {listing(one_way, limit=8)}."
     return usable, [warning] if one_way else []
 
 
-def _estimates(line: ZenithLine, fitted: Fit) -> list[Estimate]:
+def _adjusted(line: ZenithLine, floor: float, options: ReciprocalOptions, among: int) -> Appraisal:
+    fitted = fit(
+        line.equations(options.height_difference),
+        prior=max(options.precision or 0.0, floor),
+        floor=floor,
+        drop=options.drop_outliers,
+        among=among,
+    )
+    labels = [each.sight.labels for each in line.zeniths]
+    stated = bool(options.precision) and not fitted.adjustment.dof
+    return appraise(fitted, _RULES, labels, stated=stated, where=f"on {line.name}")
+
+
+def _estimates(line: ZenithLine, adjusted: Appraisal) -> list[Estimate]:
+    """Estimate k, and then the height difference unless that was held."""
     words = {
         "refraction": (
             "Refraction coefficient k",
@@ -268,14 +287,12 @@ def _estimates(line: ZenithLine, fitted: Fit) -> list[Estimate]:
         ),
         "height_difference": ("Height difference", METRES, f"{line.end} above {line.start}"),
     }
-    solved = fitted.adjustment
-    return [solved.estimate(name, *words[name], signed=True) for name in words if name in solved]
+    found = (name for name in words if name in adjusted.solved)
+    return [adjusted.estimate(name, *words[name], signed=True) for name in found]
 
 
-def _warnings(line: ZenithLine, k: Estimate, fitted: Fit, options: ReciprocalOptions) -> list[str]:
-    name, warnings = f"{line.start}-{line.end}", []
-    if not fitted.adjustment.dof:
-        warnings.append(nothing_redundant(f"on {name}", options.precision))
+def _warnings(line: ZenithLine, k: Estimate, options: ReciprocalOptions) -> list[str]:
+    name, warnings = line.name, []
     if any(
         each.sight.mean("slope_distance") or each.sight.mean("distance") for each in line.zeniths
     ):
@@ -284,13 +301,13 @@ def _warnings(line: ZenithLine, k: Estimate, fitted: Fit, options: ReciprocalOpt
         warnings.append(
             f"Unless the angles of {name} are means of two faces, any index error is in k."
         )
-    if k.std and k.std > _WEAK:
+    if k.std and k.std > _WEAK_K:
         warnings.append(
             f"The line {name} is too short for these angles to say much about k; its height "
             "difference does not suffer from that."
         )
     times = [
-        [t.timestamp() for z in line.zeniths if line.forward(z) == way and (t := _time(z))]
+        [t.timestamp() for z in line.zeniths if line.is_forward(z) == way and (t := _time(z))]
         for way in (True, False)
     ]
     if all(times) and (gap := abs(fmean(times[0]) - fmean(times[1]))) > _SIMULTANEOUS_S:
@@ -313,9 +330,14 @@ def _advice(k: Estimate, line: ZenithLine) -> list[str]:
         return [f"The conventional k = {REFRACTION} fits these observations."]
     error = (k.value - REFRACTION) * line.length() ** 2 / (2 * line.radius)
     return [
-        f"With the conventional k = {REFRACTION}, a height taken one way along this line would be "
-        f"{METRES.text(abs(error))} too {'high' if error > 0 else 'low'}. Use k = {k.value:.2f} "
-        "while this weather lasts, or observe both ways."
+        phrase(
+            "With the conventional k = {usual}, a height taken one way along this line would be "
+            "{error} too {way}. Use k = {k:.2f} while this weather lasts, or observe both ways.",
+            usual=REFRACTION,
+            error=METRES.amount(abs(error)),
+            way="high" if error > 0 else "low",
+            k=k.value,
+        )
     ]
 
 
@@ -327,18 +349,19 @@ def _notes(observations: Sequence[Observation], options: ReciprocalOptions) -> l
     if all(each.instrument_height is None for each in observations):
         notes.append("No heights are given, so the marks are the centres of instrument and target.")
     if options.height_difference is not None:
-        notes.append(f"The height difference is held at {METRES.text(options.height_difference)}.")
+        held = METRES.amount(options.height_difference)
+        notes.append(phrase("The height difference is held at {held}.", held=held))
     return notes
 
 
-def _by_set(line: ZenithLine, fitted: Fit) -> Plot:
-    """The k that each sight would give alone, with the adjusted height difference."""
+def _refraction_plot(line: ZenithLine, fitted: Fit) -> Plot:
+    """Plot the k that each sight would give alone, with the adjusted height difference."""
     solved = fitted.adjustment
     k = solved["refraction"]
     alone: dict[bool, list[float]] = {True: [], False: []}
     for zenith, equation in zip(line.zeniths, fitted.equations, strict=True):
         misfit = equation.observed - solved.value(equation.terms)
-        alone[line.forward(zenith)].append(k + misfit / equation.terms["refraction"])
+        alone[line.is_forward(zenith)].append(k + misfit / equation.terms["refraction"])
     traces = [
         Trace(f"from {end}", "points", range(1, len(alone[way]) + 1), alone[way])
         for way, end in ((True, line.start), (False, line.end))

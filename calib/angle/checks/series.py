@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_low
 
+from calib.angle.options import REPEATS
 from calib.angle.repeats import FEWEST, fit_series
-from calib.angle.residuals import not_used
+from calib.angle.reporting import not_used
 from calib.angle.rounds import face_of
 from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError, suggest
 from calib.estimation import inference
+from calib.estimation.appraisal import appraise
+from calib.estimation.claims import Basis, Rules
 from calib.estimation.resolution import ANGLE_STEPS, LENGTH_STEPS, resolution
 from calib.estimation.series_tests import (
     FEWEST_FOR_NORMALITY,
@@ -24,14 +27,22 @@ from calib.estimation.series_tests import (
 )
 from calib.estimation.snooping import Fit
 from calib.observation import Observation, require_columns
-from calib.options import DROP_OUTLIERS, Choice, Count, Measure, Text, option
-from calib.phrase import listing
+from calib.options import DROP_OUTLIERS, Choice, Measure, Text, option
+from calib.phrase import listing, phrase
 from calib.plot import Axis, Plot, Trace, point_traces
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
 from calib.result import Heading, Hypothesis, Result
 from calib.units.columns import COLUMN
 from calib.units.definitions import Dimension
-from calib.units.notation import COUNT, DIRECTION, MILLIMETRES, SECONDS, Cell, Notation
+from calib.units.notation import (
+    COUNT,
+    DIRECTION,
+    MILLIMETRES,
+    SECONDS,
+    SIGHT_METRES,
+    Cell,
+    Notation,
+)
 
 # In the order in which a column is taken if none is named.
 _MEASURANDS = {
@@ -47,6 +58,7 @@ _MEASURANDS = {
     "z": None,
     "height_difference": None,
 }
+_SIGHT_M = 30.0
 _MINUTES = Notation(Dimension.TIME, "min", 1)
 
 
@@ -56,25 +68,26 @@ class SeriesOptions(ScreenOptions):
 
     value: str | None = option(
         Choice(tuple(_MEASURANDS)),
-        "The repeated column. Without it, the first of these in a file, or hz in a live run.",
+        "The column that holds the repeated reading. Without it, a file gives the first of these "
+        "that it has, and a live run reads hz.",
     )
-    repeats: int = option(Count(least=FEWEST), "Readings.", "30", planning=True)
+    repeats: int = REPEATS.field(what="the series")
     target: str | None = option(Text(), "Use the readings to this target alone.")
     tolerance: str | None = option(
-        Text(), "Largest deviation allowed for one reading, such as 1arcsec or 0.3mm."
+        Text(), "The largest standard deviation allowed for one reading, such as 1arcsec or 0.3mm."
     )
     drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def _notations(column: str) -> tuple[Notation, Notation]:
-    """How a reading is written, and how a difference of two."""
+    """How a reading of this column is written, and how a difference of two readings is."""
     notation = COLUMN[column].notation
     assert notation, "only measured values are repeated"
     return notation, SECONDS if notation.dimension is Dimension.ANGLE else MILLIMETRES
 
 
 def _tolerance(options: SeriesOptions, column: str) -> float | None:
-    """Its dimension is the column's, so it can be read only once that is known."""
+    """Read the tolerance. It has the column's dimension, so it is text until that is known."""
     if options.tolerance is None:
         return None
     try:
@@ -85,7 +98,7 @@ def _tolerance(options: SeriesOptions, column: str) -> float | None:
 
 
 def plan(options: SeriesOptions) -> Plan:
-    """Readings of one target, with nothing touched between them."""
+    """Plan readings of one target, with nothing touched between them."""
     column = options.value or "hz"
     _tolerance(options, column)
     if (measurand := _MEASURANDS[column]) is None:
@@ -95,15 +108,18 @@ def plan(options: SeriesOptions) -> Plan:
             place="--value",
         )
     return Plan(
-        "Set the instrument up firmly, and aim at a target or a staff about 30 m away. To see it "
-        "warm up, begin straight after switching it on.",
+        phrase(
+            "Set the instrument up firmly, and aim at a target or a staff about {distance} away. "
+            "To see it warm up, begin straight after switching it on.",
+            distance=SIGHT_METRES.brief(_SIGHT_M),
+        ),
         [
             Step(
                 instruction=f"Reading {number} of {options.repeats}. "
                 + ("Aim, and read." if number == 1 else "Touch nothing, and read again."),
                 measure=frozenset({measurand}),
                 station=Mark("S", 0.0, z=0.0),
-                target=Mark(options.target or "T", 30.0, z=0.0),
+                target=Mark(options.target or "T", _SIGHT_M, z=0.0),
                 handling=Handling.POINT if number == 1 else Handling.READ,
             )
             for number in range(1, options.repeats + 1)
@@ -112,13 +128,13 @@ def plan(options: SeriesOptions) -> Plan:
 
 
 def evaluate(observations: Sequence[Observation], options: SeriesOptions) -> Result:
-    """The mean and the deviation, and whether the series is one that they describe."""
+    """Find the mean and the deviation, and test whether they describe the series."""
     require_columns(observations, options.value or tuple(_MEASURANDS))
     present = [
         name for name in _MEASURANDS if any(getattr(o, name) is not None for o in observations)
     ]
     column = options.value or present[0]
-    used, warnings = _chosen(observations, column, options.target)
+    used, warnings = _chosen_readings(observations, column, options.target)
     notation, small = _notations(column)
     values = [each.number(column) for each in used]
     step = resolution(values, ANGLE_STEPS if small is SECONDS else LENGTH_STEPS)
@@ -127,22 +143,19 @@ def evaluate(observations: Sequence[Observation], options: SeriesOptions) -> Res
     if notation == DIRECTION:
         centre, offsets = unwrapped(values)
     fitted = fit_series(used, offsets, step, options.screen, drop=options.drop_outliers)
-    solved = fitted.adjustment
-    kept = [i for i in range(len(used)) if not (fitted.dropped and i in fitted.suspects)]
-    axis, positions = _positions(used)
+    series = appraise(fitted, Rules(notation=small))
+    solved = series.solved
+    kept = [index for index in range(len(used)) if index not in fitted.left_out]
+    axis, positions = _times_or_numbers(used)
     diagnosis = diagnose([offsets[i] for i in kept], [positions[i] for i in kept], step, small)
     if notation == DIRECTION:
         centre = (centre + solved["mean"]) % math.tau - solved["mean"]
-    label = "Deviation of one reading"
-    s0 = inference.deviation_estimate("s0", label, solved.sigma0, small, dof=solved.dof)
+    mean = series.estimate("mean", "Mean", notation, offset=centre)
+    (s0,) = series.deviation("s0", "Deviation of one reading")
     tolerance = _tolerance(options, column)
-    judged = [inference.within_tolerance(s0, tolerance)] if tolerance else []
-    if not solved.estimated:
-        warnings.append(
-            f"The readings hardly change their last digit, so their deviation is taken as the "
-            f"resolution ({small.brief(step)}) over √12."
-        )
-    elif len(kept) < FEWEST_FOR_NORMALITY:
+    judged = [series.within_tolerance(s0, tolerance)] if tolerance else []
+    warnings += series.warnings()
+    if series.basis is Basis.SCATTER and len(kept) < FEWEST_FOR_NORMALITY:
         warnings.append(f"It takes {FEWEST_FOR_NORMALITY} readings to make every test.")
     rows: list[dict[str, Cell]] = [{"value": value} for value in values]
     notes = [f"Readings {options.screen} are outliers."] if options.screen else []
@@ -151,22 +164,22 @@ def evaluate(observations: Sequence[Observation], options: SeriesOptions) -> Res
     return Result(
         check=CHECK.name,
         title=f"Repeated readings of '{column}'",
-        dof=solved.dof,
-        estimates=[solved.estimate("mean", "Mean", notation, offset=centre), s0, diagnosis.drift],
+        dof=series.dof,
+        estimates=[mean, s0, series.claimed(diagnosis.drift)],
         tests=[*judged, *diagnosis.tests],
-        outliers=fitted.outliers(small),
-        tables=[fitted.table([Heading("value", "Reading", notation)], rows, small)],
+        outliers=series.outliers,
+        tables=[series.table([Heading("value", "Reading", notation)], rows)],
         plots=[
-            _course(fitted, axis, positions, kept, diagnosis),
+            _readings_plot(fitted, axis, positions, kept, diagnosis),
             histogram("Histogram", [offsets[i] for i in kept], solved.sigma0, step, small),
         ],
-        advice=[*_advice([*judged, *diagnosis.tests], len(kept)), *fitted.advice()],
+        advice=[*_advice([*judged, *diagnosis.tests], len(kept)), *series.advice()],
         warnings=[*warnings, *diagnosis.findings("The series")],
         notes=notes,
     )
 
 
-def _chosen(
+def _chosen_readings(
     observations: Sequence[Observation], column: str, target: str | None
 ) -> tuple[list[Observation], list[str]]:
     """The readings of one series, and a warning about rows that lack the value."""
@@ -196,22 +209,22 @@ def _chosen(
                 "check sets takes rounds.",
                 place=each.origin,
             )
-    bare = [each for each in own if getattr(each, column) is None]
-    return used, not_used(f"Observations without '{column}'", bare)
+    lacking = [each.origin for each in own if getattr(each, column) is None]
+    return used, not_used(f"Observations without '{column}'", lacking)
 
 
-def _positions(used: Sequence[Observation]) -> tuple[Axis, list[float]]:
-    """Times, where a clock that ticks in seconds could tell the readings apart; else numbers."""
+def _times_or_numbers(used: Sequence[Observation]) -> tuple[Axis, list[float]]:
+    """Place the readings by time, if a clock in seconds tells them apart, and else by number."""
     times = [each.time.timestamp() for each in used if each.time]
     if len(times) == len(used) and all(later - earlier >= 1 for earlier, later in pairwise(times)):
         return Axis("Time", _MINUTES), [time - times[0] for time in times]
     return Axis("Reading number", COUNT), list(range(1, len(used) + 1))
 
 
-def _course(
+def _readings_plot(
     fitted: Fit, axis: Axis, positions: Sequence[float], kept: Sequence[int], diagnosis: Diagnosis
 ) -> Plot:
-    """The readings about their mean, and the line of their drift."""
+    """Plot the readings about their mean, with the line of their drift."""
     mean, drift = fitted.adjustment["mean"], diagnosis.drift
     ends = [positions[kept[0]], positions[kept[-1]]]
     middle = sum(positions[index] for index in kept) / len(kept)

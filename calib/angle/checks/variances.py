@@ -1,16 +1,21 @@
 """`variances`: reading, pointing and centering errors, from series that each add one of them."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from statistics import median
 
+from calib.angle.options import REPEATS
 from calib.angle.repeats import FEWEST, fit_series
+from calib.angle.reporting import rescaled
 from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError, suggest
 from calib.estimation import inference
+from calib.estimation.appraisal import Appraisal, appraise
+from calib.estimation.claims import Rules, outlier_advice
+from calib.estimation.residuals import residual_rows
 from calib.estimation.resolution import ANGLE_STEPS, resolution
 from calib.estimation.scatter import Scatter, added_deviation
 from calib.estimation.series_tests import (
@@ -21,9 +26,9 @@ from calib.estimation.series_tests import (
     histogram,
     unwrapped,
 )
-from calib.estimation.snooping import Fit
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, DROP_OUTLIERS, LENGTH, Choice, Count, Measure, option
+from calib.options import ANGLE, DROP_OUTLIERS, LENGTH, Choice, Measure, option
+from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Handling, Mark, Measurand, Plan, Step
 from calib.result import Estimate, Heading, Result, Table, Verdict
@@ -39,10 +44,11 @@ _SERIES = {
     "centering": (Handling.CENTRE, "Have the target taken down and centred again, then point."),
 }
 _READING_PER_DIVISION = {"electronic": 1 / math.sqrt(12), "micrometer": 2.5, "scale": 0.3}
-_PLUMMET_PER_METRE = 0.0005
+_CENTERING_PER_HEIGHT = 0.0005
 # Each sound reading set aside makes a deviation too small, in a short series by far. So none goes
 # unasked unless it fails a test that raises this many times fewer false alarms.
 _GROSS = 10
+_RULES = Rules(notation=SECONDS)
 _REMEDY = {
     "reading": "Check that the tripod is firm and shaded, and that the compensator has settled.",
     "pointing": "Remove parallax, use a target that suits the cross-hairs, and avoid shimmer.",
@@ -54,26 +60,40 @@ _REMEDY = {
 class VariancesOptions(ScreenOptions):
     """The options of `variances`."""
 
-    repeats: int = option(Count(least=FEWEST), "Readings in each series.", "30", planning=True)
+    repeats: int = REPEATS.field(what="each of the three series")
     tolerance: float | None = option(
-        ANGLE, "Largest deviation allowed for one pointing with its reading, such as 3arcsec."
+        ANGLE,
+        "The largest standard deviation allowed for one pointing with its reading, such as "
+        "3arcsec.",
     )
-    distance: float | None = option(LENGTH, "Length of the sight, where the readings have none.")
+    distance: float | None = option(
+        LENGTH, "The length of the sight, if the readings do not give it."
+    )
     magnification: float = option(
-        Measure(Dimension.RATIO, positive=True), "Of the telescope.", "30", advanced=True
+        Measure(Dimension.RATIO, positive=True),
+        "The telescope's magnification, such as 30.",
+        "30",
+        advanced=True,
     )
     circle: str = option(
-        Choice(tuple(_READING_PER_DIVISION)), "How the circle is read.", "electronic", advanced=True
+        Choice(tuple(_READING_PER_DIVISION)),
+        "How the circle is read, which sets the reading error to expect.",
+        "electronic",
+        advanced=True,
     )
     least_count: float | None = option(
-        ANGLE, "The circle's least division. Without it, the readings' resolution.", advanced=True
+        ANGLE,
+        "The circle's smallest division. Without it, the resolution of the readings is taken.",
+        advanced=True,
     )
-    target_height: float = option(LENGTH, "Of the target over its mark.", "1.5m", advanced=True)
+    target_height: float = option(
+        LENGTH, "The height of the target above its mark.", "1.5m", advanced=True
+    )
     drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: VariancesOptions) -> Plan:
-    """Three series to one target. The first reading also measures the sight, unless it is given."""
+    """Plan three series to one target. The first reading measures the sight, unless given."""
     length = options.distance or 50.0
     steps = [
         Step(
@@ -94,8 +114,11 @@ def plan(options: VariancesOptions) -> Plan:
         measure=steps[0].measure | sight,
     )
     return Plan(
-        f"Set the instrument up firmly in the shade, and centre a target over a mark about "
-        f"{METRES.brief(length)} away at the same height. Stay in one face.",
+        phrase(
+            "Set the instrument up firmly in the shade, and centre a target over a mark about "
+            "{length} away at the same height. Stay in one face.",
+            length=METRES.brief(length),
+        ),
         steps,
     )
 
@@ -104,9 +127,9 @@ def evaluate(observations: Sequence[Observation], options: VariancesOptions) -> 
     """Separate the three deviations, and put each beside the value expected."""
     require_columns(observations, "series", "hz")
     step = resolution((each.number("hz") for each in observations), ANGLE_STEPS)
-    series, warnings = _split(observations, step, options)
+    series, warnings = _usable_series(observations, step, options)
     length = options.distance or _sight_length(observations)
-    estimates = _components({name: each.scatter for name, each in series.items()}, length)
+    estimates = _components(series, length)
     found = {estimate.name: estimate for estimate in estimates}
     if options.tolerance and "direction" not in found:
         warnings.append("There is no verdict without a pointing series.")
@@ -119,7 +142,7 @@ def evaluate(observations: Sequence[Observation], options: VariancesOptions) -> 
         if found[name].std is None
     ]
     tests = (
-        [inference.within_tolerance(found["direction"], options.tolerance)]
+        [series["pointing"].fit.within_tolerance(found["direction"], options.tolerance)]
         if options.tolerance and "direction" in found
         else []
     )
@@ -142,19 +165,20 @@ def evaluate(observations: Sequence[Observation], options: VariancesOptions) -> 
             for test in diagnosis.tests
         ]
         warnings += diagnosis.findings(f"The {name} series")
+    outliers = [outlier for each in series.values() for outlier in each.fit.outliers]
     return Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=sum(each.scatter.dof for each in series.values()),
+        dof=sum(each.fit.dof for each in series.values()),
         estimates=estimates,
         tests=tests,
-        outliers=[outlier for each in series.values() for outlier in each.fitted.outliers(SECONDS)],
-        tables=[_comparison_table(comparison), series_table(series), residual_table(series)],
+        outliers=outliers,
+        tables=[_comparison_table(comparison), _series_table(series), _residual_table(series)],
         plots=[
-            series_plot(series),
-            *(series_histogram(name, series[name], step) for name in series),
+            _residual_plot(series),
+            *(each.histogram(name, step) for name, each in series.items()),
         ],
-        advice=[*advice, *{line for each in series.values() for line in each.fitted.advice()}],
+        advice=[*advice, *outlier_advice(outliers)],
         warnings=warnings,
         notes=[
             "Each value is the standard deviation that one source adds to a single direction.",
@@ -162,21 +186,26 @@ def evaluate(observations: Sequence[Observation], options: VariancesOptions) -> 
             "deviations too small."
             if options.screen
             else "Gross blunders are set aside unasked.",
-            f"Expected for: {options.magnification:g}× telescope, {options.circle} circle, and "
-            f"0.5 mm of centering for each metre of a {METRES.brief(options.target_height)} "
-            "target height.",
+            phrase(
+                "Expected for: {magnification:g}× telescope, {circle} circle, and {centering} of "
+                "centering for each metre of a {height} target height.",
+                magnification=options.magnification,
+                circle=options.circle,
+                centering=MILLIMETRES.brief(_CENTERING_PER_HEIGHT),
+                height=METRES.brief(options.target_height),
+            ),
         ],
     )
 
 
 @dataclass(frozen=True, slots=True)
-class Series:
+class _DirectionSeries:
     """Repeated horizontal readings to one target."""
 
     observations: Sequence[Observation]
     centre: float
     offsets: Sequence[float]  # from `centre`, so that 0/360° is no edge
-    fitted: Fit
+    fit: Appraisal
 
     @classmethod
     def of(
@@ -188,8 +217,8 @@ class Series:
         *,
         drop: bool,
         among: int,
-    ) -> "Series":
-        """A screen's suspects and gross blunders are set aside, and other suspects with `drop`."""
+    ) -> "_DirectionSeries":
+        """Fit a series. A screen's suspects and gross blunders go, and others only with `drop`."""
         for label in ("target", "face"):
             first = getattr(observations[0], label)
             if odd := next((o for o in observations if getattr(o, label) != first), None):
@@ -203,84 +232,37 @@ class Series:
         fitted = search(drop=drop, among=among)
         if fitted.suspects and search(drop=False, among=_GROSS * among).suspects:
             fitted = search(drop=True, among=among)
-        return cls(observations, centre, offsets, fitted)
+        appraisal = appraise(fitted, _RULES, where=f"in the {name} series")
+        return cls(observations, centre, offsets, appraisal)
 
     @property
     def mean(self) -> float:
-        return self.fitted.adjustment["mean"]
+        return self.fit.solved["mean"]
 
     @property
     def scatter(self) -> Scatter:
-        return Scatter(self.fitted.adjustment.sigma0, self.fitted.adjustment.dof)
+        return Scatter(self.fit.solved.sigma0, self.fit.dof)
 
     @property
-    def set_aside(self) -> Collection[int]:
-        return self.fitted.suspects if self.fitted.dropped else ()
+    def kept(self) -> dict[int, float]:
+        """The offsets of the readings that were not set aside, by their index."""
+        left_out = self.fit.fitted.left_out
+        return {index: each for index, each in enumerate(self.offsets) if index not in left_out}
 
     def diagnosis(self, step: float) -> Diagnosis:
-        """The tests of the readings that were kept."""
-        kept = [i for i in range(len(self.offsets)) if i not in self.set_aside]
-        return diagnose([self.offsets[index] for index in kept], kept, step, SECONDS)
+        """Test the readings that were kept for drift, randomness and normality."""
+        return diagnose(list(self.kept.values()), list(self.kept), step, SECONDS)
+
+    def histogram(self, name: str, step: float) -> Plot:
+        """Plot how the readings that were kept are distributed."""
+        kept = list(self.kept.values())
+        return histogram(f"Histogram: {name}", kept, self.scatter.std, step, SECONDS)
 
 
-def series_table(series: Mapping[str, Series]) -> Table:
-    """The mean and the deviation of each series."""
-    headings = [
-        Heading("series", "Series"),
-        Heading("used", "Used"),
-        Heading("set_aside", "Set aside"),
-        Heading("mean", "Mean", DIRECTION),
-        Heading("std", "s", SECONDS),
-    ]
-    rows: list[dict[str, Cell]] = [
-        {
-            "series": name,
-            "used": each.scatter.dof + 1,
-            "set_aside": len(each.set_aside),
-            "mean": (each.centre + each.mean) % math.tau,
-            "std": each.scatter.std,
-        }
-        for name, each in series.items()
-    ]
-    return Table("series", "Series", headings, rows)
-
-
-def residual_table(series: Mapping[str, Series]) -> Table:
-    """Every reading against the mean of its series."""
-    headings = [Heading("series", "Series"), Heading("hz", "Reading", DIRECTION)]
-    tables = [
-        each.fitted.table(
-            headings, [{"series": name, "hz": o.hz} for o in each.observations], SECONDS
-        )
-        for name, each in series.items()
-    ]
-    return replace(tables[0], rows=[row for table in tables for row in table.rows])
-
-
-def series_plot(series: Mapping[str, Series]) -> Plot:
-    """The residuals in the order of observing."""
-    traces, flagged, start = [], [], 1
-    for name, each in series.items():
-        points = [(start + i, each.mean - offset) for i, offset in enumerate(each.offsets)]
-        kept = [point for i, point in enumerate(points) if i not in each.fitted.suspects]
-        traces.append(Trace(name, "points", [x for x, _ in kept], [y for _, y in kept]))
-        flagged += [points[index] for index in each.fitted.suspects]
-        start += len(points)
-    if flagged:
-        traces.append(Trace("outlier", "flagged", [x for x, _ in flagged], [y for _, y in flagged]))
-    return Plot("Residuals", Axis("Reading number", COUNT), Axis("Residual", SECONDS), traces)
-
-
-def series_histogram(name: str, series: Series, step: float) -> Plot:
-    """How the readings that were kept are distributed."""
-    kept = [each for i, each in enumerate(series.offsets) if i not in series.set_aside]
-    return histogram(f"Histogram: {name}", kept, series.scatter.std, step, SECONDS)
-
-
-def _split(
+def _usable_series(
     observations: Sequence[Observation], step: float, options: VariancesOptions
-) -> tuple[dict[str, Series], list[str]]:
-    """The series that can be used, in order, and warnings about them."""
+) -> tuple[dict[str, _DirectionSeries], list[str]]:
+    """Fit the series that can be used, in their order, and give warnings about them."""
     groups: dict[str, list[Observation]] = {name: [] for name in _SERIES}
     for each in observations:
         name = each.name("series").casefold().replace("centring", "centering")
@@ -291,19 +273,15 @@ def _split(
                 place=each.origin,
             )
         groups[name].append(each)
-    series: dict[str, Series] = {}
+    series: dict[str, _DirectionSeries] = {}
     warnings = []
     usable = sum(len(group) >= FEWEST for group in groups.values())
     for position, (name, group) in enumerate(groups.items()):
         if len(group) >= FEWEST:
-            series[name] = Series.of(
+            series[name] = _DirectionSeries.of(
                 name, group, step, options.screen, drop=options.drop_outliers, among=usable
             )
-            if not series[name].fitted.adjustment.estimated:
-                warnings.append(
-                    f"The {name} series hardly changes its last digit, so its deviation is taken "
-                    f"as the resolution ({SECONDS.brief(step)}) over √12."
-                )
+            warnings += series[name].fit.warnings()
         elif not series or any(list(groups.values())[position + 1 :]):
             raise LayoutError(
                 f"the {name} series is too short ({len(group)}), and the later ones build on it.",
@@ -324,33 +302,32 @@ def _sight_length(observations: Sequence[Observation]) -> float | None:
     return median(lengths) if lengths else None
 
 
-def _components(scatter: Mapping[str, Scatter], length: float | None) -> list[Estimate]:
-    def whole(name: str, label: str, series: str, meaning: str) -> Estimate:
-        std, dof = scatter[series].std, scatter[series].dof
-        return inference.deviation_estimate(name, label, std, SECONDS, dof=dof, meaning=meaning)
+def _components(series: Mapping[str, _DirectionSeries], length: float | None) -> list[Estimate]:
+    """Estimate the deviation that each series adds to the one before it."""
 
     def added(name: str, before: str, meaning: str) -> Estimate:
-        label = name.capitalize()
-        return added_deviation(name, label, scatter[name], scatter[before], SECONDS, meaning)
+        whole, part = series[name].scatter, series[before].scatter
+        estimate = added_deviation(name, name.capitalize(), whole, part, SECONDS, meaning)
+        return series[name].fit.claimed(estimate)
 
-    estimates = [whole("reading", "Reading", "reading", "of the circle, with nothing touched")]
-    if "pointing" in scatter:
+    untouched = "of the circle, with nothing touched"
+    estimates = series["reading"].fit.deviation("reading", "Reading", untouched)
+    if pointing := series.get("pointing"):
         estimates.append(added("pointing", "reading", "what aiming anew adds"))
-        estimates.append(whole("direction", "Pointing and reading", "pointing", "in one face"))
-    if "centering" in scatter:
+        estimates += pointing.fit.deviation("direction", "Pointing and reading", "in one face")
+    if "centering" in series:
         centering = added("centering", "pointing", "what setting the target up anew adds")
         estimates.append(centering)
-        if length and centering.interval:
+        if length:
             estimates.append(
                 replace(
-                    centering,
+                    rescaled(centering, length),
                     name="centering_length",
                     label="Centering, across the sight",
-                    value=centering.value * length,
-                    std=centering.std and centering.std * length,
-                    interval=(centering.interval[0] * length, centering.interval[1] * length),
                     notation=MILLIMETRES,
-                    meaning=f"the same, over the sight of {METRES.brief(length)}",
+                    meaning=phrase(
+                        "the same, over the sight of {length}", length=METRES.brief(length)
+                    ),
                 )
             )
     return estimates
@@ -366,12 +343,13 @@ def _expected(
     eye = 30 * ARCSEC / options.magnification
     expected = {"reading": (reading, noisy), "pointing": (eye, 2 * eye)}
     if length:
-        centering = _PLUMMET_PER_METRE * options.target_height / length
+        centering = _CENTERING_PER_HEIGHT * options.target_height / length
         expected["centering"] = (centering, centering)
     return expected
 
 
 def _compare(estimate: Estimate, expected: tuple[float, float] | None) -> dict[str, Cell]:
+    """Say whether a deviation is larger or smaller than its expected range, at 95 %."""
     row: dict[str, Cell] = {"component": estimate.name, "value": estimate.value}
     if not expected or not estimate.interval:
         return row | dict.fromkeys(("expected_low", "expected_high", "finding"))
@@ -389,6 +367,53 @@ def _comparison_table(rows: Sequence[Mapping[str, Cell]]) -> Table:
         Heading("finding", "At 95 %"),
     ]
     return Table("expected", "Beside what such an instrument usually gives", headings, rows)
+
+
+def _series_table(series: Mapping[str, _DirectionSeries]) -> Table:
+    """Tabulate the mean and the deviation of each series."""
+    headings = [
+        Heading("series", "Series"),
+        Heading("used", "Used"),
+        Heading("set_aside", "Set aside"),
+        Heading("mean", "Mean", DIRECTION),
+        Heading("std", "s", SECONDS),
+    ]
+    rows: list[dict[str, Cell]] = [
+        {
+            "series": name,
+            "used": len(each.kept),
+            "set_aside": len(each.fit.fitted.left_out),
+            "mean": (each.centre + each.mean) % math.tau,
+            "std": each.scatter.std,
+        }
+        for name, each in series.items()
+    ]
+    return Table("series", "Series", headings, rows)
+
+
+def _residual_table(series: Mapping[str, _DirectionSeries]) -> Table:
+    """Tabulate every reading against the mean of its series."""
+    headings = [Heading("series", "Series"), Heading("hz", "Reading", DIRECTION)]
+    tables = [
+        each.fit.table(headings, [{"series": name, "hz": o.hz} for o in each.observations])
+        for name, each in series.items()
+    ]
+    return replace(tables[0], rows=[row for table in tables for row in table.rows])
+
+
+def _residual_plot(series: Mapping[str, _DirectionSeries]) -> Plot:
+    """Plot the residuals in the order of observing, with a trace for each series."""
+    traces, flagged, start = [], [], 1
+    for name, each in series.items():
+        fitted = each.fit.fitted
+        points = list(enumerate((float(r["residual"] or 0) for r in residual_rows(fitted)), start))
+        kept = [point for index, point in enumerate(points) if index not in fitted.suspects]
+        traces.append(Trace(name, "points", [x for x, _ in kept], [y for _, y in kept]))
+        flagged += [points[index] for index in fitted.suspects]
+        start += len(points)
+    if flagged:
+        traces.append(Trace("outlier", "flagged", [x for x, _ in flagged], [y for _, y in flagged]))
+    return Plot("Residuals", Axis("Reading number", COUNT), Axis("Residual", SECONDS), traces)
 
 
 CHECK: Check[VariancesOptions] = Check(

@@ -11,8 +11,10 @@ from calib.angle.rounds import face_of
 from calib.earth import REFRACTION
 from calib.errors import LayoutError
 from calib.observation import Observation
-from calib.phrase import listing
-from calib.units.notation import Cell
+from calib.phrase import listing, phrase
+from calib.units.notation import SIGHT_METRES, Cell
+
+SIDE_M = 60.0  # the distance between targets that the procedure asks for
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +27,7 @@ class MeasuredPoint:
 
     @classmethod
     def of(cls, observation: Observation, radius: float) -> "MeasuredPoint":
-        """From the coordinates as recorded, or else from the angles and the distance."""
+        """Take the coordinates as recorded, or else work them out from angles and distance."""
         if observation.x is not None or observation.hz is None:
             x, y, z = map(observation.number, "xyz")
             return cls(complex(x, y), z, observation)
@@ -49,13 +51,15 @@ class PointSet:
         return face_of(self.points[0].observation)
 
     def side(self, first: int, second: int) -> float:
+        """The horizontal distance between the targets of these indices."""
         return abs(self.points[second].plane - self.points[first].plane)
 
     def rise(self, index: int) -> float:
-        """From the first target to another."""
+        """The height of the target of this index above the first target."""
         return self.points[index].z - self.points[0].z
 
     def labels(self, point: MeasuredPoint | None = None) -> dict[str, Cell]:
+        """The cells that name this set, or one of its points, in a table of residuals."""
         target: dict[str, Cell] = {"target": point.observation.target} if point else {}
         return {"station": self.station, "set": self.name, **target}
 
@@ -66,7 +70,7 @@ class PointSet:
 def point_sets(
     observations: Sequence[Observation], targets: Sequence[str], radius: float
 ) -> tuple[list[PointSet], list[str]]:
-    """The complete sets, and warnings about the others. A set has one face."""
+    """Sort the points into complete sets of one face each, and warn of the incomplete ones."""
     groups: dict[tuple[str, str], list[Observation]] = {}
     counts: dict[str, int] = {}
     for (station, _), run in groupby(observations, lambda o: (o.name("station"), face_of(o))):
@@ -93,11 +97,11 @@ def point_sets(
                     f"{own[0].origin}: set {full_name} at station {station} is not used, as it "
                     f"does not have each of the targets {listing(targets)} once."
                 )
-    require_two(sets)
+    require_two_sets(sets)
     return sets, warnings
 
 
-def require_two(sets: Sequence[PointSet]) -> None:
+def require_two_sets(sets: Sequence[PointSet]) -> None:
     """Refuse data in which nothing is repeated."""
     if len(sets) < 2:
         raise LayoutError(
@@ -120,7 +124,10 @@ class Triangle:
         if 2 * max(sides) > 0.999 * sum(sides) or not min(sides):
             raise LayoutError(
                 "the three targets stand in one line.",
-                mend="Set them out as a triangle with sides of about 60 m.",
+                mend=phrase(
+                    "Set them out as a triangle with sides of about {side}.",
+                    side=SIGHT_METRES.brief(SIDE_M),
+                ),
             )
         along = (sides[1] ** 2 + sides[2] ** 2 - sides[0] ** 2) / (2 * sides[2])
         corners = [0j, complex(sides[2]), complex(along, math.sqrt(sides[1] ** 2 - along**2))]
@@ -139,17 +146,18 @@ class Triangle:
         return centre, cmath.rect(1, cmath.phase(fit_of_turn)), mirrored
 
     def misfits(self, chosen: PointSet) -> list[tuple[complex, complex]]:
-        """For each point: its corner as turned, and the measured point less that."""
+        """Pair each corner, as turned onto a set, with the set's measured point less it."""
         centre, turn, mirrored = self.placed(chosen)
         turned = [turn * (each.conjugate() if mirrored else each) for each in self.corners]
         return [(c, p.plane - centre - c) for c, p in zip(turned, chosen.points, strict=True)]
 
     @property
     def dof(self) -> int:
-        """Six coordinates a set, less its turn, the three sides and each station's centroid."""
+        """Each set gives six coordinates and costs a turn; sides and centroids cost the rest."""
         return 5 * len(self.sets) - 3 - 2 * len({each.station for each in self.sets})
 
     @property
     def s(self) -> float:
+        """The standard deviation of one x or y."""
         squares = sum(abs(misfit) ** 2 for each in self.sets for _, misfit in self.misfits(each))
         return math.sqrt(squares / self.dof)

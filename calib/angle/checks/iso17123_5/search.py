@@ -12,10 +12,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calib.angle.checks.iso17123_5.model import PointSet, Triangle
-from calib.angle.residuals import Part
+from calib.angle.reporting import RULES
+from calib.estimation.appraisal import Appraisal, appraise
+from calib.estimation.claims import Rules
 from calib.estimation.leastsquares import Equation, adjust, matrix_of
 from calib.estimation.snooping import Fit, fit
-from calib.units.notation import Cell
+from calib.units.notation import MILLIMETRES, Cell
 
 _SEARCHES = 2  # for blunders in one result: in position and in height
 # The near target adds almost no noise in height, so the residuals of the far ones have 5/4 of the
@@ -25,8 +27,8 @@ _SHAPES = (1.0, 1 / 4, 1 / 2.5, 1 / 1.6, 1.6, 2.5, 4.0)  # noise across a long s
 _AXES = (("x", 1 + 0j), ("y", 1j))
 
 
-def snooped_positions(sets: Sequence[PointSet], floor: float) -> Part:
-    """The standard's residuals, with the suspects of a fit that weights them as they scatter.
+def snooped_positions(sets: Sequence[PointSet], floor: float) -> Appraisal:
+    """Fit the standard's model, with the suspects of a fit that weights points as they scatter.
 
     Coordinates tell neither where the instrument stood nor how its EDM compares with its circle,
     so both are chosen by their likelihood.
@@ -35,11 +37,11 @@ def snooped_positions(sets: Sequence[PointSet], floor: float) -> Part:
     stations: dict[str, list[PointSet]] = {}
     for each in sets:
         stations.setdefault(each.station, []).append(each)
-    fields = [_StationSets.of(triangle, own) for own in stations.values()]
-    shape = min(_SHAPES, key=lambda shape: sum(each.likeliest(shape, floor)[0] for each in fields))
-    weighted = [e for each in fields for e in each.weighted(each.likeliest(shape, floor)[1], shape)]
+    stands = [_StationSets.of(triangle, own) for own in stations.values()]
+    shape = min(_SHAPES, key=lambda shape: sum(each.likeliest(shape, floor)[0] for each in stands))
+    weighted = [e for each in stands for e in each.weighted(each.likeliest(shape, floor)[1], shape)]
     suspects = fit(weighted, floor=floor, among=_SEARCHES).suspects
-    plain = [equation for each in fields for equation in each.equations]
+    plain = [equation for each in stands for equation in each.equations]
     labels: list[dict[str, Cell]] = [
         each.labels(point) | {"axis": axis}
         for own in stations.values()
@@ -47,7 +49,8 @@ def snooped_positions(sets: Sequence[PointSet], floor: float) -> Part:
         for point in each.points
         for axis, _ in _AXES
     ]
-    return Part(Fit(plain, adjust(plain, floor=floor), suspects, dropped=False), labels)
+    fitted = Fit(plain, adjust(plain, floor=floor), suspects, dropped=False)
+    return appraise(fitted, _rules("positions"), labels)
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,8 +124,8 @@ def _equations(triangle: Triangle, chosen: PointSet) -> list[Equation]:
     return equations
 
 
-def snooped_heights(sets: Sequence[PointSet], floor: float) -> Part:
-    """A height for each target but the first, and a datum for each set."""
+def snooped_heights(sets: Sequence[PointSet], floor: float) -> Appraisal:
+    """Fit a height for each target but the first, and a datum for each set."""
     equations = [
         Equation(
             point.z,
@@ -134,13 +137,14 @@ def snooped_heights(sets: Sequence[PointSet], floor: float) -> Part:
         for index, point in enumerate(each.points)
     ]
     labels = [each.labels(point) for each in sets for point in each.points]
-    return Part(fit(equations, floor=floor, among=_SEARCHES * _UNEVEN_HEIGHTS), labels)
+    fitted = fit(equations, floor=floor, among=_SEARCHES * _UNEVEN_HEIGHTS)
+    return appraise(fitted, _rules("heights"), labels)
 
 
 def snooped_line(
     sets: Sequence[PointSet], what: str, values: Sequence[float], floor: float
-) -> Part:
-    """The mean of a value that each set gives once, such as the distance between two targets."""
+) -> Appraisal:
+    """Fit the mean of a value that each set gives once, such as the distance of two targets."""
     equations = [
         Equation(
             value,
@@ -150,4 +154,9 @@ def snooped_line(
         )
         for each, value in zip(sets, values, strict=True)
     ]
-    return Part(fit(equations, floor=floor, among=_SEARCHES), [each.labels() for each in sets])
+    fitted = fit(equations, floor=floor, among=_SEARCHES)
+    return appraise(fitted, _rules(f"{what}s"), [each.labels() for each in sets])
+
+
+def _rules(many: str) -> Rules:
+    return replace(RULES, notation=MILLIMETRES, many=many)

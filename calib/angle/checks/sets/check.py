@@ -1,4 +1,4 @@
-"""`sets`: station adjustment, which makes a day's ordinary work a check of the instrument."""
+"""The options of `sets`, its three ways of observing a station, and its evaluation."""
 
 import math
 from collections.abc import Sequence
@@ -13,35 +13,82 @@ from calib.angle.checks.sets.tables import (
     means_table,
     setup_table,
 )
-from calib.angle.face_errors import FACE_ERRORS, FaceErrors, face_errors
+from calib.angle.face_errors import FACE_ERRORS, FACE_RULES, FaceErrors, face_errors
 from calib.angle.layout import ANGLES, STATION, round_the_horizon, two_face_set
-from calib.angle.residuals import Part, Residuals, not_used, outlier_advice, outliers_in
-from calib.angle.rounds import with_angles
-from calib.angle.stations import MOST_SIDE_SHOTS, ReducedStation, least_deviation, reduce_stations
+from calib.angle.options import SETS
+from calib.angle.reporting import (
+    DEGREES,
+    RULES,
+    last_digit_warnings,
+    not_used,
+    rescaled,
+    unchecked_warnings,
+)
+from calib.angle.rounds import split_pointings
+from calib.angle.stations import (
+    MOST_SIDE_SHOTS,
+    ReducedStation,
+    StationFit,
+    reduce_stations,
+    rounding_floor,
+)
 from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.errors import InputError, suggest
 from calib.estimation import inference
-from calib.estimation.leastsquares import Adjustment
+from calib.estimation.appraisal import Appraisal, Pool, appraise, outliers_in, pool
+from calib.estimation.claims import Basis, Claims, outlier_advice
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, DROP_OUTLIERS, Choice, Count, Flag, Many, Text, option, unused
-from calib.phrase import listing
+from calib.options import ANGLE, DROP_OUTLIERS, Choice, Flag, Many, Text, option, unused
+from calib.phrase import listing, phrase
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
-from calib.units.notation import COUNT, MILLIMETRES, SECONDS
+from calib.units.definitions import DEGREE
+from calib.units.notation import COUNT, MILLIMETRES, SECONDS, Notation
 
-# For each kind of value: its field of a station, its words, and the name of its deviation.
+
+@dataclass(frozen=True, slots=True)
+class _ValueKind:
+    """A kind of value that a set-up adjusts, and the names under which a result gives it."""
+
+    field: str  # of a `ReducedStation`
+    what: str
+    deviation: str
+    table: str
+    notation: Notation
+
+    def fits(self, stations: Sequence[ReducedStation]) -> list[StationFit]:
+        """The fits of those set-ups that have such values."""
+        return [found for each in stations if (found := getattr(each, self.field))]
+
+
+_DIRECTIONS = _ValueKind("directions", "direction", "s0", "residuals", SECONDS)
 _KINDS = (
-    ("directions", "residuals", "direction", "s0", SECONDS),
-    ("zeniths", "zenith_residuals", "zenith angle", "s_v", SECONDS),
-    ("slope_distances", "slope_distance_residuals", "slope distance", "s_distance", MILLIMETRES),
-    ("distances", "distance_residuals", "horizontal distance", "s_horizontal", MILLIMETRES),
+    _DIRECTIONS,
+    _ValueKind("zeniths", "zenith angle", "s_v", "zenith_residuals", SECONDS),
+    _ValueKind(
+        "slope_distances", "slope distance", "s_distance", "slope_distance_residuals", MILLIMETRES
+    ),
+    _ValueKind(
+        "distances", "horizontal distance", "s_horizontal", "distance_residuals", MILLIMETRES
+    ),
 )
 _SEARCHES = 2  # for blunders: among the means of the faces, and among their differences
-_NOTHING_REDUNDANT = (
-    "No direction is redundant, so there is no uncertainty to give for them, and a mispointing "
-    "would not show. Observe another set."
+_STATION_RULES = replace(
+    RULES,
+    own_warnings={
+        Basis.UNCHECKED: "No direction is redundant, so there is no uncertainty to give for them, "
+        "and a mispointing would not show. Observe another set."
+    },
+)
+_AXIS_RULES = replace(
+    FACE_RULES,
+    own_warnings={
+        **FACE_RULES.own_warnings,
+        Basis.UNCHECKED: "Too few sights have two faces to check one another, so there is no "
+        "uncertainty to give for the axis errors.",
+    },
 )
 
 
@@ -50,12 +97,13 @@ class SetsOptions:
     """The options of `sets`."""
 
     targets: tuple[str, ...] = option(
-        Many(Text()), "The targets' names, clockwise.", "1,2,3,4", planning=True
+        Many(Text()), "The names of the targets, in clockwise order.", "1,2,3,4", planning=True
     )
-    sets: int = option(Count(most=50), "Sets in two faces.", "3", planning=True)
+    sets: int = SETS.field(what="sets to observe, each in both faces")
     method: str = option(
         Choice(("directions", "horizon", "schreiber")),
-        "All targets in each set; each angle between neighbours alone; or every pair alone.",
+        "What one set takes in: all the targets (directions), two neighbours (horizon), or each "
+        "pair of targets in turn (schreiber).",
         "directions",
         planning=True,
     )
@@ -63,16 +111,20 @@ class SetsOptions:
     angles: bool = option(
         Flag(), "Each row of the table is one angle, clockwise from target 'from' to target 'to'."
     )
-    station: str | None = option(Text(), "Evaluate this station alone; in a live run, its name.")
-    tolerance: float | None = option(
-        ANGLE, "Largest deviation allowed for one direction of one set, such as 2arcsec."
+    station: str | None = option(
+        Text(), "The one station to evaluate, or in a live run the name to give the station."
     )
-    axis_tolerance: float | None = option(ANGLE, "Largest axis or index error allowed.")
+    tolerance: float | None = option(
+        ANGLE, "The largest standard deviation allowed for a direction in one set, such as 2arcsec."
+    )
+    axis_tolerance: float | None = option(
+        ANGLE, "The largest axis or index error allowed, such as 10arcsec."
+    )
     drop_outliers: bool = DROP_OUTLIERS.field(what="observations")
 
 
 def plan(options: SetsOptions) -> Plan:
-    """Complete sets, or one set of two targets for each angle."""
+    """Plan complete sets, or a set of two targets for each angle."""
     names = options.targets
     if len(set(names)) != len(names) or len(names) < 2 or not all(names):
         raise InputError(
@@ -102,9 +154,14 @@ def plan(options: SetsOptions) -> Plan:
             heading=f"Set {number} of {len(rounds)}",
             measure=ANGLES | {Measurand.DISTANCE} if options.distances else ANGLES,
         )
+    shift = float(f"{180 / options.sets:.3g}") * DEGREE  # nobody sets a circle more finely
     return Plan(
-        f"Level the instrument firmly in the shade, with {listing(names)} in view. On an optical "
-        f"theodolite, move the circle on by {180 / options.sets:.3g}° before each repetition.",
+        phrase(
+            "Level the instrument firmly in the shade, with {targets} in view. On an optical "
+            "theodolite, move the circle on by {shift} before each repetition.",
+            targets=listing(names),
+            shift=DEGREES.brief(shift),
+        ),
         steps,
     )
 
@@ -114,151 +171,144 @@ def evaluate(observations: Sequence[Observation], options: SetsOptions) -> Resul
     if options.angles:
         return _evaluate_angles(observations, options)
     require_columns(observations, "target", ("hz", "v"))
-    used, skipped = _chosen(observations, options.station)
-    stations = reduce_stations(used, drop=options.drop_outliers, among=_SEARCHES)
+    used, skipped = _chosen_pointings(observations, options.station)
+    drop = options.drop_outliers
+    stations = reduce_stations(used, drop=drop, among=_SEARCHES)
     sights = [sight for station in stations for sight in station.setup.sights]
-    floor = least_deviation(used, two_faces=True)
-    errors = face_errors(sights, floor=floor, drop=options.drop_outliers, among=_SEARCHES)
-    lone = sum(len(sight.faces) == 1 for sight in sights)
-    kinds, deviations = _precision(stations, "from two faces" if lone < len(sights) else "as given")
-    tests = _tests(deviations, errors.estimates, options)
+    floor = rounding_floor(used, two_faces=True)
+    errors = face_errors(sights, floor=floor, rules=_AXIS_RULES, drop=drop, among=_SEARCHES)
     dropped = errors.dropped
     own_errors = [face_errors(each.setup.sights, floor=floor, without=dropped) for each in stations]
-    snooped = [*kinds, *errors.kinds]
+
+    pools = {kind: _pooled(kind, fits) for kind in _KINDS if (fits := kind.fits(stations))}
+    directions = pools.get(_DIRECTIONS)
+    one_face = sum(len(sight.faces) == 1 for sight in sights)
+    has_two_faces = one_face < len(sights)
+    meaning = "in one set, from two faces" if has_two_faces else "in one set, as given"
+    deviations = [
+        estimate
+        for kind, each in pools.items()
+        for estimate in each.deviation(kind.deviation, f"Deviation of a {kind.what}", meaning)
+    ]
+    tests = [
+        *(_precision_tests(directions, deviations, options) if directions else []),
+        *errors.tolerance_tests(options.axis_tolerance),
+    ]
+    searched = [*pools.values(), *errors.residuals]
+    outliers = outliers_in(searched)
     result = Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=kinds[0].dof,
+        dof=searched[0].dof,
         estimates=[*deviations, *errors.estimates],
         tests=tests,
-        outliers=outliers_in(snooped),
+        outliers=outliers,
         tables=[
             setup_table(stations, own_errors),
             means_table(stations),
-            *(kind.table() for kind in snooped),
+            *(each.table() for each in searched),
         ],
-        plots=[*_through_the_day(own_errors), *(kind.plot() for kind in kinds)],
+        plots=[*_errors_by_setup_plot(own_errors), *(each.plot() for each in pools.values())],
         covariance=errors.covariance(),
-        advice=[*_advice(tests, len(used)), *outlier_advice(snooped)],
+        advice=[*_advice(tests, len(used)), *outlier_advice(outliers)],
         warnings=[
             *skipped,
-            *_warnings(stations, deviations, errors, options),
+            *_warnings(stations, directions, errors, options),
             *errors.doubts,
-            *(line for kind in kinds for line in kind.warnings()),
+            *last_digit_warnings(pools.values()),
         ],
-        notes=[*errors.limits, *_notes(errors, stations, lone if lone < len(sights) else 0)],
+        notes=[*errors.limits, *_notes(errors, stations, one_face if has_two_faces else 0)],
     )
-    directions = stations[0].directions
     if len(stations) > 1 or not directions:
         return result
-    targets = list(dict.fromkeys(sight.target for sight in directions.sights))
-    return _with_directions(result, directions.fitted.adjustment, targets)
+    (only,) = _DIRECTIONS.fits(stations)
+    targets = list(dict.fromkeys(sight.target for sight in only.sights))
+    return _with_directions(result, directions.parts[0], targets)
 
 
-def _chosen(
+def _chosen_pointings(
     observations: Sequence[Observation], station: str | None
 ) -> tuple[list[Observation], list[str]]:
-    """The pointings to evaluate, and a warning about records that are none."""
+    """The pointings to evaluate, and a warning about the records that are not pointings."""
     names = list(dict.fromkeys(each.station for each in observations if each.station))
     if station and names and station not in names:
         raise InputError(
             f"there is no station '{station}'.", mend=suggest(station, names), place="--station"
         )
     own = [each for each in observations if not (station and names) or each.station == station]
-    used, others = with_angles(own)
+    used, others = split_pointings(own)
     if not used:
         raise InputError(
             "none of these observations has a direction or a zenith angle.",
             mend="Give 'hz' and 'v' as they were read; a zenith angle is never negative.",
         )
-    return used, not_used("Records with no angle, or with a negative zenith angle,", others)
+    origins = [each.origin for each in others]
+    return used, not_used("Records with no angle, or with a negative zenith angle,", origins)
 
 
-def _precision(
-    stations: Sequence[ReducedStation], meaning: str
-) -> tuple[list[Residuals], list[Estimate]]:
-    kinds, estimates = [], []
-    for field, table, what, name, notation in _KINDS:
-        reductions = [found for each in stations if (found := getattr(each, field))]
-        if not reductions:
-            continue
-        parts = [Part.of(each.fitted, each.sights) for each in reductions]
-        kinds.append(kind := Residuals(table, f"{what}s", parts, notation))
-        if kind.dof:
-            label = f"Deviation of a {what}"
-            estimates.append(
-                inference.deviation_estimate(
-                    name, label, kind.s, notation, dof=kind.dof, meaning=f"in one set, {meaning}"
-                )
-            )
-    return kinds, estimates
+def _pooled(kind: _ValueKind, fits: Sequence[StationFit]) -> Pool:
+    rules = replace(_STATION_RULES, notation=kind.notation, many=f"{kind.what}s")
+    parts = [appraise(each.fitted, rules, [s.labels for s in each.sights]) for each in fits]
+    return pool(parts, kind.table)
 
 
-def _with_directions(result: Result, solved: Adjustment, targets: Sequence[str]) -> Result:
+def _with_directions(result: Result, fit: Appraisal, targets: Sequence[str]) -> Result:
+    """Add the directions, their covariance and the angles to the result of a single set-up."""
     if len(targets) < 2:
         return result
-    directions = direction_estimates(solved, targets)
+    directions = direction_estimates(fit, targets)
     return replace(
         result,
         estimates=[*result.estimates, *directions],
-        tables=[angle_table(solved, targets), *result.tables],
-        covariance=solved.covariance(each.name for each in directions if each.std),
+        tables=[angle_table(fit, targets), *result.tables],
+        covariance=fit.covariance(directions),
     )
 
 
 def _evaluate_angles(observations: Sequence[Observation], options: SetsOptions) -> Result:
-    targets, part = adjust_angles(observations, drop=options.drop_outliers)
-    kind = Residuals("residuals", "angles", [part])
+    """Adjust a table in which each row is one angle."""
+    targets, fit = adjust_angles(observations, _STATION_RULES, drop=options.drop_outliers)
+    angles = pool([fit])
+    weighted = observations[0].angle_std is not None
+    meaning = "with the weight of the first row" if weighted else "as given"
     estimates = []
-    if kind.dof:
-        weighted = observations[0].angle_std is not None
-        for name, what, s in (
-            ("s0", "a direction", kind.s / 2**0.5),
-            ("s_angle", "an angle", kind.s),
-        ):
-            estimates.append(
-                inference.deviation_estimate(
-                    name,
-                    f"Deviation of {what}",
-                    s,
-                    SECONDS,
-                    dof=kind.dof,
-                    meaning="with the weight of the first row" if weighted else "as given",
-                )
-            )
+    for of_angle in angles.deviation("s_angle", "Deviation of an angle", meaning):
+        of_direction = rescaled(of_angle, 2**-0.5)
+        estimates += [replace(of_direction, name="s0", label="Deviation of a direction"), of_angle]
     if (excess := misclosure(observations)) is not None:
         meaning = "the sum of the angles less a full turn"
         estimates.append(
             Estimate("misclosure", "Misclosure", excess, None, SECONDS, meaning, signed=True)
         )
-    tests = _tests(estimates, [], options)
+    tests = _precision_tests(angles, estimates, options)
     result = Result(
         check=CHECK.name,
         title=CHECK.title,
-        dof=kind.dof,
+        dof=angles.dof,
         estimates=estimates,
         tests=tests,
-        outliers=outliers_in([kind]),
-        tables=[kind.table()],
-        plots=[kind.plot()],
-        advice=[*_advice(tests, len(observations)), *outlier_advice([kind])],
+        outliers=angles.outliers,
+        tables=[angles.table()],
+        plots=[angles.plot()],
+        advice=[*_advice(tests, len(observations)), *angles.advice()],
         warnings=[
-            *([] if kind.dof else [_NOTHING_REDUNDANT]),
+            *unchecked_warnings(angles),
             *unused(options, ["axis_tolerance"], "angles have no faces"),
             *unused(options, ["station"], "a table of angles is of one station"),
         ],
     )
-    return _with_directions(result, part.fitted.adjustment, targets)
+    return _with_directions(result, fit, targets)
 
 
-def _tests(
-    deviations: Sequence[Estimate], errors: Sequence[Estimate], options: SetsOptions
+def _precision_tests(
+    fit: Claims, estimates: Sequence[Estimate], options: SetsOptions
 ) -> list[Hypothesis]:
-    limited = [
-        *((each, options.tolerance) for each in deviations if each.name == "s0"),
-        *((each, options.axis_tolerance) for each in errors),
+    """Test the deviation of a direction against the tolerance, if there are both."""
+    return [
+        fit.within_tolerance(each, options.tolerance)
+        for each in estimates
+        if each.name == _DIRECTIONS.deviation and options.tolerance
     ]
-    return [inference.within_tolerance(estimate, limit) for estimate, limit in limited if limit]
 
 
 def _advice(tests: Sequence[Hypothesis], observations: int) -> list[str]:
@@ -279,23 +329,19 @@ def _advice(tests: Sequence[Hypothesis], observations: int) -> list[str]:
 
 def _warnings(
     stations: Sequence[ReducedStation],
-    deviations: Sequence[Estimate],
+    directions: Pool | None,
     errors: FaceErrors,
     options: SetsOptions,
 ) -> list[str]:
     warnings = []
     if not any(each.setup.station for each in stations):
         warnings += unused(options, ["station"], "the data name no station")
-    if any(each.directions for each in stations) and "s0" not in (e.name for e in deviations):
-        warnings.append(_NOTHING_REDUNDANT)
-    if options.tolerance and not any(each.directions for each in stations):
+    if directions:
+        warnings += unchecked_warnings(directions)
+    elif options.tolerance:
         warnings.append("There are no directions, so --tolerance is not judged.")
-    if any(not kind.dof for kind in errors.kinds):
-        warnings.append(
-            "Too few sights have two faces to check one another, so there is no uncertainty to "
-            "give for the axis errors."
-            + (" They are judged with no margin." if options.axis_tolerance else "")
-        )
+    no_margin = " They are judged with no margin." if options.axis_tolerance else ""
+    warnings += [line + no_margin for line in errors.unchecked_warnings()]
     if options.axis_tolerance and not errors.estimates:
         warnings.append("No target was observed in both faces, so the axes are not judged.")
     if all(len(sight.faces) == 1 for each in stations for sight in each.setup.sights) and any(
@@ -314,10 +360,7 @@ def _notes(errors: FaceErrors, stations: Sequence[ReducedStation], in_one_face: 
             f"Sights in one face only ({in_one_face}) count half. They are corrected by the "
             "two-face sights of their set-up, if it has any."
         )
-    reductions = (
-        found for each in stations for field, *_ in _KINDS if (found := getattr(each, field))
-    )
-    if any(each.has_side_shots for each in reductions):
+    if any(each.has_side_shots for kind in _KINDS for each in kind.fits(stations)):
         notes.append(
             f"Where a set-up has more than {MOST_SIDE_SHOTS} targets that were sighted once, these "
             "side shots are in the means alone. Nothing checks them."
@@ -330,13 +373,14 @@ def _notes(errors: FaceErrors, stations: Sequence[ReducedStation], in_one_face: 
     return notes
 
 
-def _through_the_day(errors: Sequence[FaceErrors]) -> list[Plot]:
+def _errors_by_setup_plot(errors: Sequence[FaceErrors]) -> list[Plot]:
+    """Plot collimation and index through the day, if several set-ups give them."""
     traces = []
     for name in ("collimation", "index"):
         found = {n: estimate for n, each in enumerate(errors, 1) if (estimate := each[name])}
         if len(found) > 1:
             values = [each.value for each in found.values()]
-            margins = [e.interval[1] - e.value if e.interval else 0.0 for e in found.values()]
+            margins = [each.expanded for each in found.values()]
             traces.append(Trace(name, "points", list(found), values, errors=margins))
     plot = Plot("Errors by set-up", Axis("Set-up", COUNT), Axis("Error", SECONDS), traces)
     return [plot] if traces else []

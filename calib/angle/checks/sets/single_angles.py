@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from calib.angle.residuals import Part
-from calib.angle.stations import least_deviation, rough_directions
+from calib.angle.stations import rough_directions, rounding_floor
 from calib.errors import InputError, LayoutError
+from calib.estimation.appraisal import Appraisal, appraise
+from calib.estimation.claims import Rules
 from calib.estimation.leastsquares import Equation
 from calib.estimation.snooping import fit
 from calib.observation import Observation, require_columns
@@ -13,8 +14,10 @@ from calib.phrase import listing
 from calib.units.definitions import wrap
 
 
-def adjust_angles(observations: Sequence[Observation], *, drop: bool) -> tuple[list[str], Part]:
-    """The targets, and the adjustment of rows that run clockwise from `station` to `target`.
+def adjust_angles(
+    observations: Sequence[Observation], rules: Rules, *, drop: bool
+) -> tuple[list[str], Appraisal]:
+    """Adjust angles that each run clockwise from `station` to `target`, and list the targets.
 
     Unit weight is that of the first angle.
     """
@@ -34,7 +37,9 @@ def adjust_angles(observations: Sequence[Observation], *, drop: bool) -> tuple[l
             mend="Add an angle between the two groups, or evaluate each station by itself.",
         )
     equations = []
-    for (left, right), each, std in zip(ends, observations, _stds(observations), strict=True):
+    for (left, right), each, std in zip(
+        ends, observations, _relative_stds(observations), strict=True
+    ):
         if left == right:
             raise InputError(
                 f"this angle begins and ends at {left}.",
@@ -52,12 +57,13 @@ def adjust_angles(observations: Sequence[Observation], *, drop: bool) -> tuple[l
                 f"the angle from {left} to {right}",
             )
         )
-    floor = least_deviation(observations, two_faces=False)
+    floor = rounding_floor(observations, two_faces=False)
     fitted = fit(equations, prior=floor, floor=floor, drop=drop)
-    return targets, Part(fitted, [{"from": left, "to": right} for left, right in ends])
+    return targets, appraise(fitted, rules, [{"from": left, "to": right} for left, right in ends])
 
 
-def _stds(observations: Sequence[Observation]) -> list[float]:
+def _relative_stds(observations: Sequence[Observation]) -> list[float]:
+    """Each angle's stated deviation over that of the first, or 1 where none is stated."""
     if all(each.angle_std is None for each in observations):
         return [1.0] * len(observations)
     for each in observations:

@@ -6,38 +6,35 @@ from dataclasses import replace
 
 from calib.angle.face_errors import FaceErrors
 from calib.angle.stations import ReducedStation, StationFit, TargetMean, height_key
-from calib.angle.unchecked import bare
-from calib.estimation.leastsquares import Adjustment
+from calib.estimation.appraisal import Appraisal
 from calib.result import Estimate, Heading, Table
 from calib.units.notation import COUNT, DIRECTION, METRES, MILLIMETRES, SECONDS, Cell
 
 
-def direction_estimates(solved: Adjustment, targets: Sequence[str]) -> list[Estimate]:
-    """The direction of each target but the first, within one turn."""
-    estimates = [
-        solved.estimate(
+def direction_estimates(fit: Appraisal, targets: Sequence[str]) -> list[Estimate]:
+    """Estimate the direction of each target but the first, within one turn."""
+    return [
+        fit.estimate(
             name,
             f"Direction to {target}",
             DIRECTION,
             f"clockwise from {targets[0]}",
-            offset=solved[name] % math.tau - solved[name],
+            offset=fit.solved[name] % math.tau - fit.solved[name],
         )
         for target in targets[1:]
         for name in [f"direction:{target}"]
     ]
-    return estimates if solved.dof else list(map(bare, estimates))
 
 
-def angle_table(solved: Adjustment, targets: Sequence[str]) -> Table:
-    """The angles between neighbours round the horizon, with the correlations carried."""
+def angle_table(fit: Appraisal, targets: Sequence[str]) -> Table:
+    """Tabulate the angles between neighbours round the horizon, allowing for correlations."""
     names = {target: f"direction:{target}" for target in targets[1:]}
-    ring = [targets[0], *sorted(names, key=lambda target: solved[names[target]] % math.tau)]
+    ring = [targets[0], *sorted(names, key=lambda target: fit.solved[names[target]] % math.tau)]
     rows: list[dict[str, Cell]] = []
     for left, right in zip(ring, [*ring[1:], ring[0]], strict=True):
         terms = {names[end]: sign for end, sign in ((left, -1), (right, 1)) if end in names}
-        angle = solved.value(terms) % math.tau
-        std = solved.std(terms) if solved.dof else None
-        rows.append({"from": left, "to": right, "angle": angle, "std": std})
+        angle = fit.estimate("angle", "Angle", DIRECTION, terms=terms)
+        rows.append({"from": left, "to": right, "angle": angle.value % math.tau, "std": angle.std})
     headings = [
         Heading("from", "From"),
         Heading("to", "To"),
@@ -48,7 +45,7 @@ def angle_table(solved: Adjustment, targets: Sequence[str]) -> Table:
 
 
 def means_table(stations: Sequence[ReducedStation]) -> Table:
-    """What each set-up gives for each target."""
+    """Tabulate what each set-up gives for each target."""
     rows: list[dict[str, Cell]] = []
     for station in stations:
         own: dict[str, dict[str, Cell]] = {
@@ -87,7 +84,7 @@ def means_table(stations: Sequence[ReducedStation]) -> Table:
 
 
 def setup_table(stations: Sequence[ReducedStation], errors: Sequence[FaceErrors]) -> Table:
-    """The precision and the axis errors of each set-up."""
+    """Tabulate the precision and the axis errors of each set-up."""
     rows = []
     for station, own in zip(stations, errors, strict=True):
         row: dict[str, Cell] = {
@@ -129,7 +126,7 @@ def _means(reduction: StationFit | None) -> Sequence[TargetMean]:
 
 
 def _without_empty_columns(table: Table) -> Table:
-    """People are spared an empty column; JSON keeps every key in every row."""
+    """Spare people the empty columns of a table. JSON keeps every key in every row."""
     blank: dict[str, Cell] = dict.fromkeys(each.key for each in table.headings)
     filled = [h for h in table.headings if any(row.get(h.key) is not None for row in table.rows)]
     return replace(table, headings=filled, rows=[blank | dict(row) for row in table.rows])

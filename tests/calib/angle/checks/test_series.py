@@ -71,3 +71,11 @@ def test_one_target_is_chosen_from_several_and_running_numbers_are_no_targets():
 def test_refusals(count, options, message):
     with pytest.raises(InputError, match=message):
         calib.check("series", [Observation(hz=1.0)] * count, **options)
+
+
+def test_a_flicker_is_no_blunder_where_the_scatter_sets_the_deviation_either():
+    # One flicker in eleven gives s = 0.30 of a step, just more than rounding's 0.29. Its τ is √10,
+    # which data snooping alone would flag.
+    readings = [1.2345] * 10 + [1.2346]
+    result = calib.check("series", [Observation(reading=each) for each in readings])
+    assert (result["s0"].value, result.outliers) == (pytest.approx(stdev(readings)), [])

@@ -48,3 +48,18 @@ def test_a_tolerance_is_then_a_plain_limit(tolerance, verdict):
     assert result["collimation"].value == pytest.approx(8 * ARCSEC * math.sin(V))
     assert result.verdict == verdict
     assert "no margin" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(("check", "data"), [("axes", ONE_PAIR), ("reciprocal-zenith", BOTH_ENDS)])
+def test_a_stated_precision_gives_the_uncertainty_and_is_named(check, data):
+    result = calib.check(check, data, precision="2arcsec")
+    assert all(each.std and each.dof is None for each in result.estimates)
+    assert sum("come from --precision" in line for line in result.warnings) == 1
+
+
+def test_a_plummet_takes_the_resolution_of_its_paper():
+    data = [Observation(face=1, x=0.0031, y=0.0), Observation(face=2, x=0.0011, y=0.0)]
+    result = calib.check("plummet", data)
+    # The error is half the difference of two readings, each rounded to 0.1 mm.
+    assert result["error"].std == pytest.approx(1e-4 / math.sqrt(12) / math.sqrt(2))
+    assert "from the resolution alone" in result.warnings[0]
