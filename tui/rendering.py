@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from rich import box
 from rich.console import RenderableType
@@ -10,6 +11,7 @@ from rich.text import Text
 
 from calib.observation import Observation
 from calib.phrase import listing
+from calib.plot import Plot
 from calib.result import Result, Table, Verdict
 from calib.units.columns import OBSERVATION_COLUMNS
 from calib.units.notation import DisplayUnits
@@ -21,6 +23,8 @@ _VERDICT_STYLES = {
     Verdict.INCONCLUSIVE: "bold yellow",
     Verdict.NONE: "bold",
 }
+ESTIMATE_HEADER = ("Estimate", "Value", "Std. unc.", "95 % interval")
+HYPOTHESIS_HEADER = ("Test", "Statistic", "Limit", "Outcome")
 SIMULATED = "SIMULATED: these observations come from a simulator, not from an instrument."
 
 
@@ -32,6 +36,39 @@ def printable(text: str) -> str:
 def plain(text: str, style: str = "") -> Text:
     """Text to be shown as it is."""
     return Text(printable(text), style)
+
+
+def written(result: Result, units: DisplayUnits) -> Result:
+    """The result with every sentence, label and title as finished text in the reader's units.
+
+    A face calls this once, just before it shows a result. Tables write their own cells.
+    """
+    write = units.write
+    return replace(
+        result,
+        title=write(result.title),
+        estimates=[
+            replace(each, label=write(each.label), meaning=write(each.meaning))
+            for each in result.estimates
+        ],
+        tests=[replace(each, label=write(each.label)) for each in result.tests],
+        outliers=[replace(each, description=write(each.description)) for each in result.outliers],
+        tables=[replace(each, title=write(each.title)) for each in result.tables],
+        plots=[_written_plot(each, units) for each in result.plots],
+        advice=list(map(write, result.advice)),
+        warnings=list(map(write, result.warnings)),
+        notes=list(map(write, result.notes)),
+    )
+
+
+def _written_plot(plot: Plot, units: DisplayUnits) -> Plot:
+    write = units.write
+    x, y = (replace(axis, label=write(axis.label)) for axis in (plot.x, plot.y))
+    traces = [
+        replace(each, label=write(each.label), names=list(map(write, each.names)))
+        for each in plot.traces
+    ]
+    return replace(plot, title=write(plot.title), x=x, y=y, traces=traces)
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int]) -> Grid:
@@ -68,24 +105,26 @@ def verdict_text(result: Result) -> Text:
     return plain(result.verdict.words, _VERDICT_STYLES[result.verdict])
 
 
+def estimate_rows(result: Result, units: DisplayUnits) -> list[tuple[str, ...]]:
+    """The cells under `ESTIMATE_HEADER`."""
+    return [(each.label, *each.texts(units)) for each in result.estimates]
+
+
+def hypothesis_rows(result: Result, units: DisplayUnits) -> list[tuple[str, ...]]:
+    """The cells under `HYPOTHESIS_HEADER`."""
+    return [
+        (each.label, *map(units(each.notation).text, (each.statistic, each.limit)), each.outcome)
+        for each in result.tests
+    ]
+
+
 def summary(result: Result, units: DisplayUnits) -> Iterator[RenderableType]:
     """The estimates, the tests, the outliers and the advice."""
-    rows = [(each.label, *each.texts(units)) for each in result.estimates]
-    if rows:
+    if rows := estimate_rows(result, units):
         width = 4 if any(row[2] or row[3] for row in rows) else 2
-        header = ("Estimate", "Value", "Std. unc.", "95 % interval")
-        yield grid(header[:width], (row[:width] for row in rows), (1, 2, 3))
+        yield grid(ESTIMATE_HEADER[:width], (row[:width] for row in rows), (1, 2, 3))
     if result.tests:
-        tests = [
-            (
-                test.label,
-                units(test.notation).text(test.statistic),
-                units(test.notation).text(test.limit),
-                test.outcome,
-            )
-            for test in result.tests
-        ]
-        yield from ("", grid(("Test", "Statistic", "Limit", "Outcome"), tests, (1, 2)))
+        yield from ("", grid(HYPOTHESIS_HEADER, hypothesis_rows(result, units), (1, 2)))
     yield from bullets("Outliers", result.outliers)
     yield from bullets("Advice", result.advice)
 

@@ -12,6 +12,7 @@ from calib.catalogue import CHECKS
 from calib.declaration import Calculator, Check
 from calib.estimation.distributions import coverage_factor
 from calib.options import Accuracy, DistanceAccuracy, Options
+from calib.phrase import phrase
 from calib.planning.precisions import (
     ANGLE_STD,
     LENGTH_STD,
@@ -25,6 +26,8 @@ from calib.units.definitions import wrap
 from calib.units.notation import MILLIMETRES, SECONDS, Cell
 from drivers.connection import SIM, Connection, connect
 from drivers.workflows.evaluate import load_options
+from drivers.workflows.rig import Rig
+from drivers.workflows.run.walk import Walk
 
 _MEASUREMENTS = 5000  # in all: enough for a prediction good to a few percent, in a few seconds
 _FEWEST_RUNS, _MOST_RUNS = 12, 500
@@ -74,7 +77,9 @@ def simulated_for(plan: Plan, planted: Mapping[str, float]) -> Connection:
 
 def follow(check: Check[Options], options: Options, connection: Connection) -> Result:
     """Take every step of the check's plan, and evaluate."""
-    return check.apply([connection.take(step) for step in check.plan(options).steps], options)
+    walk = Walk(check, options, Rig(connection))
+    walk.walk_to_the_end()
+    return walk.result()
 
 
 def rehearsal_of(check: Check[Any]) -> Calculator[Any]:
@@ -82,11 +87,11 @@ def rehearsal_of(check: Check[Any]) -> Calculator[Any]:
     both = make_dataclass(
         "Options", [], bases=(NoiseOptions, check.options), frozen=True, kw_only=True
     )
-    title = f"What to expect of: {check.title}"
+    title = phrase("What to expect of: {title}", title=check.title)
 
     def evaluate(given: Any) -> Result:
         plan = check.plan(given)
-        filled = fill(given, _unused(plan))
+        filled = fill(given, _unused_noise(plan))
         runs = min(max(_MEASUREMENTS // len(plan.steps), _FEWEST_RUNS), _MOST_RUNS)
         with simulated_for(plan, filled.options.planted()) as connection:
             results = [follow(check, filled.options, connection) for _ in range(runs)]
@@ -101,7 +106,7 @@ def plan_check(name: str, /, **options: object) -> Result:
     return planner.evaluate(load_options(planner.options, options)[0])
 
 
-def _unused(plan: Plan) -> list[str]:
+def _unused_noise(plan: Plan) -> list[str]:
     used = {
         "staff_noise": Measurand.STAFF in plan.measures,
         "distance_noise": Measurand.DISTANCE in plan.measures,
@@ -120,16 +125,15 @@ def _prediction(name: str, title: str, results: Sequence[Result], steps: int) ->
             if estimate.std and estimate.interval:
                 found.setdefault(estimate.name, []).append(estimate)
     redundant = bool(results[0].dof)
-    expected = [
-        _expected(each, redundant) for each in found.values() if 2 * len(each) > len(results)
-    ]
+    usual = [each for each in found.values() if 2 * len(each) > len(results)]
+    expected = [_expected(each, redundant) for each in usual]
     rows: list[dict[str, Cell]] = [
         {
             "estimate": each.name,
-            "label": each.label.removeprefix("σ: "),
+            "label": found[each.name][0].label,
             "margin": margin,
             "unit": each.unit,
-            "text": "± " + each.notation.showing(margin).text(margin),
+            "text": "± " + each.notation.showing(margin).amount(margin),
         }
         for each, margin in expected
     ]
@@ -169,4 +173,4 @@ def _expected(found: Sequence[Estimate], redundant: bool) -> tuple[Estimate, flo
         std = stdev(map(wrap, offsets) if first.unit == "rad" else offsets)
         doubt, margin = std / math.sqrt(2 * (len(found) - 1)), coverage_factor(None) * std
     notation = {"m": MILLIMETRES, "rad": SECONDS}.get(first.unit, first.notation)
-    return Estimate(first.name, f"σ: {first.label}", std, doubt, notation), margin
+    return Estimate(first.name, "σ: " + first.label, std, doubt, notation), margin

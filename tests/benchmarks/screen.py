@@ -14,7 +14,8 @@ from tempfile import TemporaryDirectory
 from calib.clock import now
 from calib.observation import Observation
 from calib.records.folders import new_job_path
-from calib.records.job.journal import Job, observation_draft
+from calib.records.job.entries import ObservationRecord
+from calib.records.job.journal import Job
 from tests.tui.crew import LARGE, crew_at
 from tui.app.screens.log import start_log
 
@@ -44,7 +45,7 @@ async def timed(crew, *keys, back=()):
 async def measure(count):
     path: Path = new_job_path("large")
     with Job(path) as job:
-        job.extend(job.begin(), map(observation_draft, observations(count)))
+        job.extend(job.begin(), map(ObservationRecord.of, observations(count)))
     times = {}
     async with crew_at(LARGE) as crew:
         await crew.connect("geocom")

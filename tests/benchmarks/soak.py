@@ -19,7 +19,8 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import FailureRecord
+from calib.records.job.journal import Job
 from drivers.makers.leica.geocom_dialect import GeocomStationDialect
 from drivers.sim.faults import Faults
 from drivers.sim.server import serve_pty
@@ -91,7 +92,7 @@ def audit(path, printed, truth):
     """Counts of what went wrong, and of what the job holds."""
     with Job(path, "read") as job:
         stored = {each.origin.line: each for each in job.observations()}
-        failures = sum(1 for _ in job.entries(Kind.FAILURE))
+        failures = sum(1 for _ in job.entries(FailureRecord))
         previous, broken = "", 0
         for entry in job.entries():
             broken, previous = broken + (entry.digest(previous) != entry.hash), entry.hash

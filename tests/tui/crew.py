@@ -97,11 +97,11 @@ class Crew:
 
     async def measure(self, count=None):
         """Take so many steps or all that are left, unattended wherever the instrument can."""
-        guide = self.screen.guide
-        end = len(guide.steps) if count is None else guide.index + count
-        while (before := guide.index) < end:
-            await self.press("a" if count is None and guide.move else "space")
-            assert guide.index > before, self.text
+        run = self.screen.run
+        end = len(run.steps) if count is None else run.index + count
+        while (before := run.index) < end:
+            await self.press("a" if count is None and run.move else "space")
+            assert run.index > before, self.text
 
     async def finish(self):
         await self.measure()

@@ -1,6 +1,7 @@
-"""The terminal UI."""
+"""The application: its keys on every screen, its themes, and how it starts and ends."""
 
 import os
+from collections.abc import Callable
 
 from textual.binding import Binding
 
@@ -13,7 +14,6 @@ from tui.app.screens.page import Page
 from tui.app.shell import Shell, off_screen
 from tui.app.sizes import HEIGHTS, WIDTHS
 from tui.app.themes import SHADE, SUNLIGHT
-from tui.cli.output import warn
 
 _WATCH_S = 2.0
 _UNITS = (
@@ -23,7 +23,7 @@ _UNITS = (
 
 
 class FieldcheckApp(Shell):
-    """Opens on the home screen."""
+    """The terminal UI, which opens on the home screen."""
 
     TITLE = "fieldcheck"
     CSS_PATH = "app.tcss"
@@ -65,7 +65,7 @@ class FieldcheckApp(Shell):
                 self.remember(**{each.name: texts.get(each.name, each.default) for each in _UNITS})
                 for screen in self.screen_stack:
                     if isinstance(screen, Page):
-                        screen.redraw()
+                        screen.change_units()
 
         now = {"angle": self.units.angle, "length": self.units.length}
         self.push_screen(FormDialog("Units", _UNITS, now, dict), take)
@@ -79,8 +79,8 @@ class FieldcheckApp(Shell):
             self.exit()
 
 
-def run_ui() -> None:
-    """Run the terminal UI. A fault of its own is raised once the terminal is restored."""
+def run_ui(warn: Callable[[str], None]) -> None:
+    """Run the terminal UI. Once the terminal is restored, `warn` is called and a fault raised."""
     app = FieldcheckApp()
     try:
         app.run()

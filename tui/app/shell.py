@@ -15,7 +15,7 @@ from textual.signal import Signal
 
 from calib.errors import FieldcheckError
 from calib.units.notation import DisplayUnits
-from tui.app.work.rig import Rig
+from tui.app.work.rig import AppRig
 from tui.preferences import Preferences
 
 Value = TypeVar("Value")
@@ -63,9 +63,9 @@ class Shell(App[None]):
     def units(self) -> DisplayUnits:
         return self.preferences.units
 
-    def new_rig(self) -> Rig:
+    def new_rig(self) -> AppRig:
         """A rig whose state the screens follow. Practice has one of its own."""
-        return Rig(lambda: self.post_message(self.RigChanged()))
+        return AppRig(lambda: self.post_message(self.RigChanged()))
 
     def on_shell_rig_changed(self) -> None:
         self.rig_signal.publish(None)

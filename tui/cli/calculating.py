@@ -7,17 +7,17 @@ import click
 from calib.declaration import Calculator
 from drivers.workflows.evaluate import load_options
 from tui.cli.declared import given_for, parameters, take
-from tui.cli.output import ResultOutput, warn
+from tui.cli.output import ResultOutputOptions, warn
 
 
 def calculator_command(calculator: Calculator[Any]) -> click.Command:
     """A command whose flags are the calculator's options."""
 
     def callback(**values: Any) -> None:
-        output = take(ResultOutput, values)
+        output = take(ResultOutputOptions, values)
         options, warnings = load_options(calculator.options, given_for(values, calculator.options))
         warn(*warnings)
         output.report(calculator.evaluate(options))
 
-    params = parameters(calculator.options, ResultOutput)
+    params = parameters(calculator.options, ResultOutputOptions)
     return click.Command(None, callback=callback, params=params)

@@ -7,6 +7,7 @@ import click
 
 from calib.catalogue import Catalogue, Declared
 from calib.options import Flag, Many, Option, Options, declared, parse_options
+from tui.cli.output import UNIT_OPTIONS, remember_units
 
 
 class _ValueOption(click.Option):
@@ -30,11 +31,17 @@ def parameter(option: Option) -> click.Option:
         [option.flag],
         metavar=option.kind.hint,
         multiple=isinstance(option.kind, Many),
-        callback=lambda _context, _parameter, value: None if value == () else value,
+        callback=_as_given,
         help=text,
     )
     flag.more_help = getattr(option.kind, "help_on_request", None)
     return flag
+
+
+def _as_given(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
+    if parameter.name in UNIT_OPTIONS:
+        remember_units(context, parameter.name, value)
+    return None if value == () else value
 
 
 def parameters(*groups: type[Any], planning: bool = True) -> list[click.Parameter]:

@@ -12,7 +12,7 @@ import click
 from calib.errors import FieldcheckError, InputError, suggest
 from drivers.errors import DeviceError
 from tui.cli import commands
-from tui.cli.output import tell
+from tui.cli.output import tell, warn
 
 BAD_INPUT, DEVICE_FAILED, OUR_FAULT, INTERRUPTED, READER_LEFT = 2, 3, 70, 130, 141
 
@@ -35,6 +35,14 @@ class _Commands(click.Group):
             # click would end with status 1, which here says that an instrument failed.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the last flush
             raise click.exceptions.Exit(READER_LEFT) from None
+        except FieldcheckError as error:  # told here, where the units asked for are still known
+            raise click.exceptions.Exit(_report(error)) from None
+
+
+def _report(error: FieldcheckError) -> int:
+    """Tell an error, and return its exit status."""
+    tell(error)
+    return DEVICE_FAILED if isinstance(error, DeviceError) else BAD_INPUT
 
 
 @click.group(
@@ -57,7 +65,7 @@ def fieldcheck(context: click.Context) -> None:
             )
         from tui.app.application import run_ui
 
-        run_ui()
+        run_ui(warn)
 
 
 def invoke(arguments: Sequence[str] | None = None) -> int:
@@ -71,8 +79,7 @@ def invoke(arguments: Sequence[str] | None = None) -> int:
         tell("Interrupted. Whatever was measured is stored.")
         return INTERRUPTED
     except FieldcheckError as error:
-        tell(str(error))
-        return DEVICE_FAILED if isinstance(error, DeviceError) else BAD_INPUT
+        return _report(error)
     except Exception as error:
         if os.environ.get("FIELDCHECK_DEBUG"):
             raise

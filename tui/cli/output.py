@@ -4,12 +4,14 @@ import json
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from textwrap import indent
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from calib.errors import InputError
-from calib.options import Choice, Flag, Text, option
+from calib.options import Choice, Flag, Text, option, parse_options
+from calib.phrase import Phrase, text_of
 from calib.records.folders import require_new, write_new
 from calib.result import Result, Verdict
 from calib.units.notation import ANGLE_UNITS, LENGTH_UNITS, DisplayUnits
@@ -22,41 +24,70 @@ from tui.rendering import (
     summary,
     table_grid,
     verdict_text,
+    written,
 )
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
 FAILED_ITS_LIMIT = 1
+UNIT_OPTIONS = ("show_angles", "show_lengths")
+_UNITS_GIVEN = f"{__name__}.units"  # a key of click's `Context.meta`
 _LONGEST_TABLE = 40
 _ENCODE = json.JSONEncoder(allow_nan=False).encode
 
 
-def tell(text: str) -> None:
-    """Progress or a prompt's context."""
-    click.echo(printable(text), err=True)
+def remember_units(context: click.Context, name: str, unit: str | None) -> None:
+    """Note a flag of `UNIT_OPTIONS` as soon as it is read, so that even an error can heed it."""
+    context.meta.setdefault(_UNITS_GIVEN, {})[name] = unit
+
+
+def units_in_force() -> DisplayUnits:
+    """The units that this command line asks for, or else those of the saved preferences."""
+    context = click.get_current_context(silent=True)
+    try:
+        return parse_options(
+            OutputOptions, context.meta.get(_UNITS_GIVEN, {}) if context else {}
+        ).units
+    except InputError:  # which is about to be told
+        return OutputOptions().units
+
+
+def _written(words: object) -> str:
+    text = text_of(words)
+    return units_in_force().write(text) if isinstance(text, Phrase) else text
+
+
+def tell(words: object) -> None:
+    """Say a sentence or an error on standard error, in the reader's units."""
+    click.echo(printable(_written(words)), err=True)
+
+
+def tell_indented(words: object) -> None:
+    """Say something about the step that was told last."""
+    tell(indent(_written(words), "  "))
 
 
 def warn(*warnings: str) -> None:
-    """Warnings, one to a line."""
+    """Say each warning on a line of its own."""
     for warning in warnings:
-        tell(f"Warning: {warning}")
+        tell("Warning: " + warning)
 
 
-def print_json(data: Any, *, indent: int | None = 2) -> None:
-    """Strict JSON: on one line, or indented with each item of a list on a line of its own."""
-    sys.stdout.writelines([_ENCODE(data)] if indent is None else _laid_out(data, " " * indent, ""))
+def print_json(data: Any, *, one_line: bool = False) -> None:
+    """Print strict JSON: on one line, or indented with each item of a list on a line of its own."""
+    sys.stdout.writelines([_ENCODE(data)] if one_line else _laid_out(data, ""))
     sys.stdout.write("\n")
     sys.stdout.flush()
 
 
-def _laid_out(data: Any, step: str, margin: str) -> Iterator[str]:
+def _laid_out(data: Any, margin: str) -> Iterator[str]:
     # Rows go through the C encoder whole; json's own indenting is several times slower.
-    inner = margin + step
+    inner = margin + "  "
     if isinstance(data, Mapping) and data:
         for index, (key, value) in enumerate(data.items()):
             yield f"{',' if index else '{'}\n{inner}{_ENCODE(key)}: "
-            yield from _laid_out(value, step, inner)
+            yield from _laid_out(value, inner)
         yield f"\n{margin}}}"
     elif isinstance(data, list | tuple) and data and not isinstance(data[0], float):
         for index, item in enumerate(data):
@@ -67,7 +98,7 @@ def _laid_out(data: Any, step: str, margin: str) -> Iterator[str]:
 
 
 def show(*parts: "RenderableType") -> None:
-    """Rich text. Into a file or a pipe it goes wide, so that no table is folded."""
+    """Print rich text. Into a file or a pipe it goes wide, so that no table is folded."""
     from rich.console import Console
 
     console = Console(width=None if sys.stdout.isatty() else 120, highlight=False, markup=False)
@@ -78,12 +109,12 @@ def show(*parts: "RenderableType") -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Output:
+class OutputOptions:
     """How the user wants to be answered."""
 
     json: bool = option(Flag(), "Print JSON, in SI units.")
-    show_angles: str | None = option(Choice(ANGLE_UNITS), "Unit in which to show angles.")
-    show_lengths: str | None = option(Choice(LENGTH_UNITS), "Unit in which to show lengths.")
+    show_angles: str | None = option(Choice(ANGLE_UNITS), "The unit in which to show angles.")
+    show_lengths: str | None = option(Choice(LENGTH_UNITS), "The unit in which to show lengths.")
 
     @property
     def units(self) -> DisplayUnits:
@@ -94,7 +125,7 @@ class Output:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ResultOutput(Output):
+class ResultOutputOptions(OutputOptions):
     """How the user wants a result."""
 
     full: bool = option(Flag(), "Print long tables too.")
@@ -122,6 +153,7 @@ class ResultOutput(Output):
 
     def _parts(self, result: Result) -> list["RenderableType"]:
         units = self.units
+        result = written(result, units)
         parts: list[RenderableType] = [plain(result.title, "bold")]
         parts += [plain(SIMULATED)] if result.simulated else []
         parts += [verdict_text(result)] if result.tests else []

@@ -1,34 +1,22 @@
-"""Leading a crew through a run, line by line."""
+"""Asking the crew line by line, and passing the answers on to a guided run."""
 
 import sys
-import time
-from collections.abc import Mapping
 from dataclasses import dataclass
-from textwrap import indent
 
 import click
 
 from calib.errors import InputError, StorageError
 from calib.identity import Setting
-from calib.observation import Observation
 from calib.options import Flag, Many, Text, option
-from calib.procedure import Measurand, Step
-from calib.units.columns import COLUMN
-from calib.units.notation import DisplayUnits, Notation
-from drivers.errors import DeviceError, LinkDown, NothingRecorded
-from drivers.manual import FIELDS, typed, typed_value
-from drivers.workflows.questions import QUESTIONS, read_answers
-from tui.cli.output import tell, warn
-from tui.guidance import doubt_about
-from tui.offers import offered
-from tui.rendering import measured_text
-from tui.runner import Run
-from tui.unattended import Move, move_for
+from calib.units.notation import DisplayUnits
+from drivers.errors import DeviceError
+from drivers.manual import typed, typed_value
+from drivers.workflows.run.blanks import Blank
+from drivers.workflows.run.guided import GuidedRun
+from drivers.workflows.run.questions import QUESTIONS, read_answers
+from tui.cli.output import tell, tell_indented
 
-_COMMANDS = ("s", "b", "f")
-_TRIES = 5  # at one step, with nobody to ask
-_REPLUG_S = 3.0  # between tries at a port that is gone
-_NEEDED = {names[0] for names in FIELDS.values()}
+_SKIP, _BACK, _FINISH = _COMMANDS = ("s", "b", "f")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +34,7 @@ class PromptOptions:
     )
 
     def answers(self) -> dict[str, Setting]:
+        """What `--state` says, by the names of the questions."""
         try:
             pairs = [each.partition("=") for each in self.state]
             for name in (name for name, _, text in pairs if not text.strip()):
@@ -68,10 +57,10 @@ def confirm(question: str) -> bool:
     return not answer.startswith("n")
 
 
-def ask_particulars(run: Run, known: set[str]) -> None:
+def ask_particulars(run: GuidedRun) -> None:
     """Ask what the record needs and the instrument does not tell."""
     answers = {}
-    if questions := [each for each in run.questions() if each.name not in known]:
+    if questions := run.questions():
         tell("For the record. Enter alone leaves one open.")
     for question in questions:
         while text := _ask(question.text):
@@ -79,128 +68,74 @@ def ask_particulars(run: Run, known: set[str]) -> None:
                 answers[question.name] = question.answer(text)
                 break
             except InputError as error:
-                _say(error)
+                tell_indented(error)
     run.state(answers)
 
 
-def _needs_nobody(run: Run, options: PromptOptions) -> bool:
-    """A simulated crew needs no time to walk, and a real one may have the instrument's key."""
-    connection = run.connection
-    if not connection or run.plan.measures - connection.measures - {Measurand.WEATHER}:
-        return False
-    keyless = connection.simulated or connection.device.listens
-    return options.yes or (keyless and not options.attended)
-
-
-def lead(run: Run, options: PromptOptions, units: DisplayUnits) -> None:
+def lead(run: GuidedRun, options: PromptOptions, units: DisplayUnits) -> None:
     """Prompt for each step until the plan ends or the crew finishes early."""
-    unattended, crew = _needs_nobody(run, options), _Crew(run, units)
     tell(run.plan.preparation)
-    if not unattended:
-        tell("At any prompt: s skips the step, b goes back one, f finishes early.")
-    steps, taken, smooth = run.plan.steps, _taken(run), False
-    while step := run.step:
-        index = run.position
-        tell(f"[{index + 1}/{len(steps)}] {step.instruction}")
-        # After a failure, a doubt or a step back, the crew has the next word.
-        move = move_for(steps, index, taken, run.connection) if options.auto and smooth else None
-        smooth = False
+    if run.doubt:  # it was open when the run stopped
+        run.tell(run.doubt)
+    if not run.needs_typing and (options.yes or (run.paces_itself and not options.attended)):
+        run.walk_to_the_end(use_motors=options.auto)
+        return
+    tell("At any prompt: s skips the step, b goes back one, f finishes early.")
+    while run.doubt or run.step:
         try:
-            outcome = (
-                _persist(run, move)
-                if unattended or move
-                else crew.attend(step, offered(steps, index, taken, units))
-            )
+            if run.doubt:
+                _answer_doubt(run, asking=options.attended)
+            elif (command := _take_step(run, units)) == _FINISH:
+                return
+            elif command:
+                (run.skip if command == _SKIP else run.back)()
+            elif options.auto:
+                run.go_on_unattended()
         except (DeviceError, StorageError) as error:
-            if unattended:
-                raise
-            _say(error)
-            continue
-        if outcome == "f":
-            return
-        if isinstance(outcome, str):
-            (run.skip if outcome == "s" else run.back)()
-            taken = _taken(run)
-            continue
-        _say(measured_text(outcome, units))
-        if outcome.note and not step.labels.note:
-            _say(f"Note: {outcome.note}")
-        doubt = doubt_about(steps, index, outcome, taken, units)
-        taken[index], smooth = outcome, not doubt
-        if doubt and _wants_it_again(doubt, asking=options.attended):
-            run.set_aside(outcome.origin.line or 0, doubt, repeat=True)
-            del taken[index]
+            tell_indented(error)
 
 
-def _taken(run: Run) -> dict[int, Observation]:
-    return {run.step_of(each): each for each in run.observations() if each.set_aside is None}
+def _answer_doubt(run: GuidedRun, *, asking: bool) -> None:
+    if not asking:
+        run.let_stand()
+    elif run.doubt and confirm("Set it aside, and take it again?"):
+        run.repeat(run.doubt.reading)
+    else:
+        run.keep()
 
 
-def _wants_it_again(doubt: str, *, asking: bool) -> bool:
-    """A reading in doubt stays, unless somebody is there to say otherwise."""
-    _say(doubt)
-    return asking and confirm("Set it aside, and take it again?")
+def _take_step(run: GuidedRun, units: DisplayUnits) -> str | None:
+    """Prompt for the present step and take it, or return the command that the crew gave instead."""
+    run.announce()
+    texts = {}
+    for blank in run.blanks(units):
+        texts[blank.column.name] = text = _ask_value(blank, units)
+        if text.lower() in _COMMANDS:
+            return text.lower()
+    if not texts:
+        prompt = "Enter, and the instrument's key" if run.rig.listens else "Enter to measure"
+        while (answer := _ask(prompt).lower()) not in ("", *_COMMANDS):
+            tell_indented("Press Enter alone, or type s, b or f.")
+        if answer:
+            return answer
+    run.take(typed(texts, units) if texts else None)
+    return None
 
 
-def _say(words: object) -> None:
-    tell(indent(str(words), "  "))
-
-
-def _persist(run: Run, move: Move | None) -> Observation:
-    """Measure the present step with nobody at the keyboard."""
-    failures = 0
+def _ask_value(blank: Blank, units: DisplayUnits) -> str:
+    """Ask until the text is a value that can be read, or a command."""
+    name, notation = blank.column.name, blank.column.notation
+    assert notation, "only measured values are typed"
+    question = f"{name.replace('_', ' ')} ({units(notation).symbol})"
     while True:
+        text = _ask(f"{question} [{blank.offer}]" if blank.offer else question) or blank.offer
+        if text.lower() in _COMMANDS or not (text or blank.needed):
+            return text
         try:
-            return run.measure(aim=move.aim if move else None)
-        except NothingRecorded as error:
-            tell(f"  {error.mend}")
-        except DeviceError as error:
-            failures += 1
-            if failures == _TRIES or not error.is_failure:
-                raise
-            warn(f"no measurement: {error}")
-            time.sleep(_REPLUG_S * (failures > 1 and isinstance(error, LinkDown)))
-
-
-class _Crew:
-    """Somebody at the keyboard."""
-
-    def __init__(self, run: Run, units: DisplayUnits) -> None:
-        self._run, self._units = run, units
-
-    def attend(self, step: Step, offers: Mapping[str, str]) -> Observation | str:
-        """The stored observation, or the command that the crew gave instead."""
-        run, texts = self._run, {}
-        for column in run.to_type(step):
-            texts[column.name] = self._value(column.name, offers.get(column.name, ""))
-            if texts[column.name].lower() in _COMMANDS:
-                return texts[column.name].lower()
-        if not texts:
-            keyed = run.connection and run.connection.device.listens
-            prompt = "Enter, and the instrument's key" if keyed else "Enter to measure"
-            while (answer := _ask(prompt).lower()) not in ("", *_COMMANDS):
-                tell("  Press Enter alone, or type s, b or f.")
-            return answer or run.measure()
-        given = typed(texts, self._units)
-        return run.measure(typed=given) if run.connection else run.enter(given)
-
-    def _notation(self, name: str) -> Notation:
-        notation = COLUMN[name].notation
-        assert notation, "only measured values are typed"
-        return self._units(notation)
-
-    def _value(self, name: str, offer: str) -> str:
-        """The text of one value that can be read, or a command."""
-        question = f"{name.replace('_', ' ')} ({self._notation(name).symbol})"
-        while True:
-            text = _ask(f"{question} [{offer}]" if offer else question) or offer
-            if text.lower() in _COMMANDS or not (text or name in _NEEDED):
-                return text
-            try:
-                typed_value(name, text, self._units)
-                return text
-            except InputError as error:
-                _say(error if text else "This value is needed; s skips the step.")
+            typed_value(name, text, units)
+            return text
+        except InputError as error:
+            tell_indented(error if text else "This value is needed; s skips the step.")
 
 
 def _ask(question: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from calib.plot import Plot
 from calib.units.notation import DisplayUnits
 
+LEGEND = "A bar is as long as its 95 % interval; ┊ is the tolerance, · is zero."
 _WIDTH = 41
 
 

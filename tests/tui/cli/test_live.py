@@ -1,6 +1,5 @@
 """`log` and `run`, as a crew and a script use them."""
 
-import io
 import json
 import signal
 import sqlite3
@@ -9,23 +8,12 @@ import sys
 
 import pytest
 
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import ConnectionRecord, FailureRecord
+from calib.records.job.journal import Job
 from tests.support import FIELDCHECK, ROOT, served
 
 LOG = ("log", "--device", "geocom", "--json")
 PEG = ("run", "peg", "--repeats", 1, "--json")
-
-
-class Keyboard(io.StringIO):
-    def isatty(self):
-        return True
-
-
-@pytest.fixture
-def keys(monkeypatch):
-    return lambda *lines: monkeypatch.setattr(
-        sys, "stdin", Keyboard("".join(f"{x}\n" for x in lines))
-    )
 
 
 def assert_stored(path, lines):
@@ -48,7 +36,7 @@ def test_failures_are_recorded_and_logging_goes_on(cli, tmp_path):
     distances = [json.loads(line)["slope_distance"] for line in outcome.out.splitlines()]
     assert (outcome.status, distances) == (0, pytest.approx([30] * 5, abs=0.01))
     with Job(tmp_path / "j") as job:
-        failures = list(job.entries(Kind.FAILURE))
+        failures = list(job.entries(FailureRecord))
     assert (len(failures), b"77.7777" in failures[0].raw) == (4, True)
 
 
@@ -136,7 +124,7 @@ def test_an_optical_level_is_typed_in_two_sittings(cli, keys, tmp_path):
     assert "2 of 4 steps done" in second.err
     assert second.json["estimates"]["height:B"]["value"] == pytest.approx(0.608)
     with Job(tmp_path / "j") as job:
-        assert job.latest(Kind.CONNECTION)[0].body["identity"]["serial"] == "5123"
+        assert job.latest(ConnectionRecord)[0].record.identity.serial == "5123"
 
 
 def test_a_slip_is_questioned_at_once_and_taken_again(cli, keys):

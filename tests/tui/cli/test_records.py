@@ -7,7 +7,8 @@ import pytest
 
 from calib.catalogue import CHECKS
 from calib.options import declared
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import ConnectionRecord, RunRecord
+from calib.records.job.journal import Job
 from tests.records import BELTSVILLE, LIVE_PEG, PEG, pages, tamper
 from tests.support import ARCSEC, FIXTURES
 from tui.cli.filing import FileFilingOptions
@@ -144,13 +145,13 @@ def test_the_same_measurements_count_once_by_their_last_evaluation(cli, job):
     cli("check", "peg", job, "--job", job, "--tolerance", "9arcsec")
     assert [(row["date"], row["verdict"]) for row in results(cli, "1")] == [("2026-05-01", "pass")]
     with Job(job, "read") as opened:
-        assert len(list(opened.entries(Kind.RUN))) == 1
+        assert len(list(opened.entries(RunRecord))) == 1
     assert not problems(cli, job)
 
 
 def test_a_connected_instrument_is_recognised_and_gets_its_tolerance(cli, live):
     with Job(live, "read") as opened:
-        serial = opened.latest(Kind.CONNECTION)[0].body["identity"]["serial"]
+        serial = opened.latest(ConnectionRecord)[0].record.identity.serial
     assert cli("instrument", "list", "--json").json["tables"]["equipment"] == []
     cli("instrument", "add", serial, "--tolerance", "peg=0.1arcsec")
     outcome = cli(*LIVE_PEG, "--job", live)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from textual import getters
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
@@ -12,6 +13,7 @@ from textual.screen import ModalScreen
 from textual.suggester import SuggestFromList
 from textual.widgets import Input, OptionList, Static
 
+from tui.app.shell import Shell
 from tui.app.sizes import size_classes
 from tui.app.themes import QUIET
 from tui.app.widgets.text import Menu, Notice, text
@@ -24,10 +26,11 @@ class Dialog(ModalScreen[Answer | None]):
 
     BINDINGS = [Binding("escape", "dismiss(None)", "Cancel")]
     KEYS = "enter OK · esc cancel"
+    app = getters.app(Shell)
 
     def __init__(self, title: str, words: str = "") -> None:
         super().__init__(classes=size_classes(self.app.size))
-        self._heading, self._words = title, words
+        self._heading, self._words = map(self.app.units.write, (title, words))
         self.notice = Notice()
 
     def compose(self) -> ComposeResult:
@@ -44,7 +47,7 @@ class Dialog(ModalScreen[Answer | None]):
 
 
 class ChooseDialog(Dialog[int]):
-    """Answers the index of a choice."""
+    """A list of choices. It answers the index of the one that is chosen."""
 
     KEYS = "↑ ↓ enter · esc cancel"
 

@@ -13,7 +13,7 @@ from textual.widgets import Static
 from calib.errors import FieldcheckError
 from calib.identity import Setting
 from calib.options import Choice, Flag, Option
-from drivers.workflows.questions import Question, read_answers
+from drivers.workflows.run.questions import Question, read_answers
 from tui.app.forms.choosing import Dialog
 from tui.app.forms.form import Form
 from tui.app.widgets.text import lines, text
@@ -68,7 +68,9 @@ class ReadDialog(Dialog[None]):
     def __init__(self, title: str, paragraphs: Sequence[str]) -> None:
         super().__init__(title)
         more = len(paragraphs) - self._MOST
-        self._paragraphs = [*paragraphs[: self._MOST], *[f"And {more} more."] * (more > 0)]
+        self._paragraphs = list(map(self.app.units.write, paragraphs[: self._MOST]))
+        if more > 0:
+            self._paragraphs.append(f"And {more} more.")
 
     def body(self) -> ComposeResult:
         yield VerticalScroll(Static(lines(*self._paragraphs)))

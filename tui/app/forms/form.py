@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from textual import events, on
+from textual import events, getters, on
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical, VerticalScroll
@@ -12,6 +12,7 @@ from textual.widgets import Input, Label, Static
 from calib.errors import FieldcheckError
 from calib.options import Many, Option
 from tui.app.forms.fields import Chooser, Field, field_for
+from tui.app.shell import Shell
 from tui.app.themes import QUIET
 from tui.app.widgets.text import error_text, option_label, text, without_flags
 
@@ -28,6 +29,8 @@ class Form(Vertical):
         Binding("ctrl+n", "unfold", "More options"),
         Binding("ctrl+r", "reset", "Reset"),
     ]
+
+    app = getters.app(Shell)
 
     class Changed(Message):
         """A value has changed."""
@@ -106,7 +109,7 @@ class Form(Vertical):
         for name, option in self._options.items():
             if go and error.place == option.flag:
                 self.go_to(name)
-        return error_text(error)
+        return error_text(error, self.app.units)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return bool(self._folded) if action == "unfold" else True

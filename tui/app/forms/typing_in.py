@@ -1,6 +1,6 @@
 """A reading typed by hand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -10,8 +10,8 @@ from calib.errors import InputError
 from calib.observation import Observation
 from calib.units.columns import Column
 from calib.units.definitions import DMS
-from calib.units.notation import DisplayUnits
-from drivers.manual import FIELDS, typed, typed_value
+from drivers.manual import typed, typed_value
+from drivers.workflows.run.blanks import Blank
 from tui.app.forms.choosing import Dialog
 from tui.app.forms.fields import Field
 from tui.app.widgets.text import text
@@ -24,22 +24,13 @@ class TypeDialog(Dialog[Observation]):
     BINDINGS = [Binding("down", "app.focus_next"), Binding("up", "app.focus_previous")]
     KEYS = "enter next field, then store · esc cancel"
 
-    def __init__(
-        self,
-        words: str,
-        columns: Sequence[Column],
-        offers: Mapping[str, str],
-        units: DisplayUnits,
-        begun: str = "",
-    ) -> None:
+    def __init__(self, words: str, blanks: Sequence[Blank], begun: str = "") -> None:
         """`begun` is what has been typed of the first value."""
         super().__init__("Type the reading", words)
-        self._columns, self._units = list(columns), units
-        # A sight that has a length in the plan cannot be evaluated without one.
-        self._needed = {names[0] for names in FIELDS.values()} | ({"distance"} & offers.keys())
+        self._blanks, self._units = blanks, self.app.units
+        self._columns = [blank.column for blank in blanks]
         self._inputs = [
-            Input(offers.get(column.name, ""), self._example(column), compact=True)
-            for column in columns
+            Input(blank.offer, self._example(blank.column), compact=True) for blank in blanks
         ]
         if begun:
             self._inputs[0] = Input(begun, compact=True, select_on_focus=False)
@@ -75,9 +66,9 @@ class TypeDialog(Dialog[Observation]):
     def _problem(self, index: int) -> str | None:
         name, words = self._columns[index].name, self._inputs[index].value.strip()
         if not words:
-            return "this is needed." if name in self._needed else None
+            return "this is needed." if self._blanks[index].needed else None
         try:
             typed_value(name, words, self._units)
         except InputError as error:
-            return f"{error.cause} {error.mend}"
+            return self._units.write(error.cause + " " + error.mend)
         return None

@@ -21,8 +21,8 @@ from tui.app.forms.form import Form
 from tui.app.screens.page import Page
 from tui.app.widgets.instrument import Wire, instrument_text
 from tui.app.widgets.text import Menu, text
-from tui.app.work.rig import Rig
-from tui.cli.connecting import ConnectionOptions
+from tui.app.work.rig import AppRig
+from tui.connecting import ConnectionOptions
 
 REMEMBERED_AS = "connection"
 _RESCAN_S = 2.0
@@ -54,7 +54,7 @@ class ConnectScreen(Page[None]):
         Binding("escape", "leave", "Back", tooltip="Stop searching, or go back."),
     ]
 
-    def __init__(self, rig: Rig | None = None, *, then_leave: bool = False) -> None:
+    def __init__(self, rig: AppRig | None = None, *, then_leave: bool = False) -> None:
         super().__init__("Connect", rig)
         self._then_leave = then_leave
         self._ports: list[Port] | None = None

@@ -1,9 +1,9 @@
 """A form that leads to a result: a check on a file, a calculator or a planner."""
 
-import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,32 +14,18 @@ from textual.widgets import Static
 from calib.declaration import Check
 from calib.errors import FieldcheckError
 from calib.options import Choice, Flag, Option, declared
-from calib.records.folders import new_job_path
-from calib.records.job.journal import Job
 from calib.result import Result
 from drivers.source import ReadOptions
 from drivers.workflows.evaluate import evaluate_file
-from drivers.workflows.storing import store_evaluation
+from drivers.workflows.filing import Filing, KeptResult
 from tui.app.forms.form import Form
 from tui.app.screens.page import BACK, Page
 from tui.app.screens.result import ResultScreen
 from tui.app.widgets.text import text
 from tui.app.work.jobs import RunSummary
-from tui.app.work.keeping import Kept
+from tui.progress import hearing_progress
 
-Evaluate = Callable[[dict[str, str]], tuple[Result, Kept | None]]
-_PROGRESS = logging.getLogger("fieldcheck.progress")
-
-
-class _Progress(logging.Handler):
-    """Passes on what a long calculation says that it is doing."""
-
-    def __init__(self, tell: Callable[[str], object]) -> None:
-        super().__init__()
-        self._tell = tell
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._tell(record.getMessage())
+Evaluate = Callable[[dict[str, str]], tuple[Result, KeptResult | None]]
 
 
 class EvaluateScreen(Page[None]):
@@ -60,7 +46,7 @@ class EvaluateScreen(Page[None]):
         super().__init__(title)
         self._about, self._form, self._evaluate = about, form, evaluate
         self._remembered_as = remembered_as
-        self._progress = _Progress(lambda words: self.call_later(self._tell, words))
+        self._while_mounted = ExitStack()
 
     def body(self) -> ComposeResult:
         yield Static(text(self._about), classes="about")
@@ -68,11 +54,10 @@ class EvaluateScreen(Page[None]):
 
     def on_mount(self) -> None:
         self._form.go_to()
-        _PROGRESS.setLevel(logging.INFO)
-        _PROGRESS.addHandler(self._progress)
+        self._while_mounted.enter_context(hearing_progress(partial(self.call_later, self._tell)))
 
     def on_unmount(self) -> None:
-        _PROGRESS.removeHandler(self._progress)
+        self._while_mounted.close()
 
     def _tell(self, words: str) -> None:
         if self.busy:
@@ -81,7 +66,7 @@ class EvaluateScreen(Page[None]):
     def action_evaluate(self) -> None:
         self.attempt(partial(self._evaluate, self._form.texts), self._show, "Working…")
 
-    def _show(self, outcome: tuple[Result, Kept | None]) -> None:
+    def _show(self, outcome: tuple[Result, KeptResult | None]) -> None:
         if self._remembered_as:
             self.app.remember_form(self._remembered_as, self._form.texts)
         self.app.push_screen(ResultScreen(outcome[0], kept=outcome[1]))
@@ -95,16 +80,13 @@ def file_screen(
 ) -> EvaluateScreen:
     """The form of a check on a file, or on one run of a job."""
 
-    def evaluate(texts: dict[str, str]) -> tuple[Result, Kept | None]:
+    def evaluate(texts: dict[str, str]) -> tuple[Result, KeptResult | None]:
         given = texts | ({"run": str(run.number)} if run else {})
         evaluation = evaluate_file(check, path, given)
-
-        @cache
-        def place() -> tuple[Path, int]:
-            with Job(path if run and run.check else new_job_path(check.name)) as job:
-                return job.path, store_evaluation(job, evaluation)
-
-        return evaluation.result, Kept(place, run.serial if run else "")
+        # An old run that is evaluated anew gains the result in its own job.
+        filing = Filing(job=path if run and run.check else None)
+        kept = KeptResult.of_evaluation(evaluation, filing)
+        return evaluation.result, replace(kept, serial=run.identity.serial if run else "")
 
     options: Sequence[Option] = [each for each in declared(check.options) if not each.planning]
     if run and run.check:
@@ -119,6 +101,6 @@ def file_screen(
 
 
 def _without_default(option: Option) -> Option:
-    """Left out, it is as the run had it. So a flag needs a third state."""
+    """The option for an old run, where left out means unchanged. A flag needs a third state."""
     kind = Choice(("yes", "no")) if isinstance(option.kind, Flag) else option.kind
     return replace(option, kind=kind, default=None, required=False)

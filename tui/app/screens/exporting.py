@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.options import Option, Text
+from calib.phrase import joined
 from calib.records.folders import require_new
 from tui.app.forms.choosing import ChooseDialog
 from tui.app.forms.dialogs import FormDialog
@@ -35,7 +36,9 @@ def ask_export(page: Page[Any], exports: Sequence[Export], stem: str) -> None:
             if answer:
                 page.attempt(
                     partial(export.write, *answer),
-                    lambda words: page.notice.say(f"Written: {answer[0]}. {words or ''}".strip()),
+                    lambda words: page.notice.say(
+                        joined(" ", filter(None, [f"Written: {answer[0]}.", words]))
+                    ),
                     "Writing…",
                 )
 

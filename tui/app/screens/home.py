@@ -13,6 +13,8 @@ from textual.widgets import OptionList, Static
 from calib.catalogue import CHECKS
 from calib.declaration import Check
 from calib.errors import FieldcheckError
+from calib.phrase import joined, phrase
+from drivers.workflows.demo import DEMONSTRATIONS
 from tui.app.forms.choosing import ChooseDialog, FileDialog
 from tui.app.screens.connect import REMEMBERED_AS, ConnectScreen
 from tui.app.screens.instruments import InstrumentsScreen
@@ -24,7 +26,6 @@ from tui.app.screens.tools import ToolsScreen
 from tui.app.widgets.instrument import instrument_text
 from tui.app.widgets.text import Menu, lines, text, titled
 from tui.app.work.jobs import RunSummary, recent_jobs
-from tui.demo import TRIALS
 
 _WELCOME = (
     "fieldcheck leads you through a check of your instrument, one reading at a time. "
@@ -76,25 +77,26 @@ class HomeScreen(Page[None]):
         # The declarations bring numpy and scipy with them, which the first paint need not await.
         self.load(lambda: [CHECKS[each.name] for each in self._entries], self._loaded, "checks")
         if choice := self.app.preferences.forms.get(REMEMBERED_AS):
-            self.load(partial(self._reconnect, choice), self._miss, "connection")
+            self.load(partial(self._reconnect, choice), self._note_missing, "connection")
 
     def _reconnect(self, choice: Mapping[str, str]) -> str:
         try:
             self.rig.connect(choice)
         except FieldcheckError as error:
-            return f"{choice.get('port')}, as last time: {error.cause} Press c to connect."
+            words = "{port}, as last time: {cause} Press c to connect."
+            return phrase(words, port=choice.get("port"), cause=error.cause)
         return ""
 
-    def _miss(self, words: str) -> None:
+    def _note_missing(self, words: str) -> None:
         self._missing = words
-        self._tell()
+        self._show_news()
 
-    def _tell(self) -> None:
+    def _show_news(self) -> None:
         said = [] if self.rig.ready or not self._missing else [self._missing]
         if run := self._interrupted:
             said.append(f"The {run.check} run of {run.time} is not finished: r resumes it.")
         if not self.busy:
-            self.notice.say("\n".join(said))
+            self.notice.say(joined("\n", said))
 
     def on_screen_resume(self) -> None:
         self.show_rig()
@@ -108,12 +110,12 @@ class HomeScreen(Page[None]):
 
     def _welcome(self) -> None:
         def take(index: int | None) -> None:
-            if index is not None and index < len(TRIALS):
-                self._prepare(TRIALS[index].check, TRIALS[index].options)
-            elif index == len(TRIALS):
+            if index is not None and index < len(DEMONSTRATIONS):
+                self._prepare(DEMONSTRATIONS[index].check, DEMONSTRATIONS[index].options)
+            elif index == len(DEMONSTRATIONS):
                 self.action_connect()
 
-        choices = [text(f"Practise: {CHECKS[trial.check].title}") for trial in TRIALS]
+        choices = [text(f"Practise: {CHECKS[each.check].title}") for each in DEMONSTRATIONS]
         choices += [text("Connect my instrument"), text("Look around")]
         self.app.push_screen(ChooseDialog("Welcome", choices, _WELCOME), take)
 
@@ -131,7 +133,7 @@ class HomeScreen(Page[None]):
         self._jobs.fill(map(run_line, recent), 0)
         self._jobs.can_focus = bool(recent)
         self._jobs.border_subtitle = "tab to choose" if recent else "none yet"
-        self._tell()
+        self._show_news()
         self.refresh_bindings()
 
     @property
@@ -143,12 +145,16 @@ class HomeScreen(Page[None]):
         self._instrument.update(instrument_text(self.rig))
 
     def on_option_list_option_highlighted(self) -> None:
+        self.redraw()
+
+    def redraw(self) -> None:
         if self._checks:
             index = self._menu.highlighted or 0
             check, entry = self._checks[index], self._entries[index]
             self._about.border_title = text(check.title)
             self._about.border_subtitle = text(f"takes {check.takes}")
-            self._about.update(lines(titled("Finds", entry.summary), titled("Needs", check.needs)))
+            needs = titled("Needs", self.app.units.write(check.needs))
+            self._about.update(lines(titled("Finds", entry.summary), needs))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         if event.option_list is self._menu:
@@ -168,7 +174,9 @@ class HomeScreen(Page[None]):
 
     def action_practise(self) -> None:
         name = self._entries[self._menu.highlighted or 0].name
-        self._prepare(name, next((trial.options for trial in TRIALS if trial.check == name), {}))
+        self._prepare(
+            name, next((each.options for each in DEMONSTRATIONS if each.check == name), {})
+        )
 
     def action_resume(self) -> None:
         if run := self._interrupted:

@@ -20,7 +20,7 @@ from tui.app.forms.choosing import FileDialog
 from tui.app.forms.dialogs import FormDialog
 from tui.app.screens.page import BACK, Page
 from tui.app.screens.result import ResultScreen
-from tui.app.widgets.sheet import Sheet
+from tui.app.widgets.table_view import TableView
 from tui.app.widgets.tabs import TabBar
 from tui.app.widgets.text import text
 
@@ -43,11 +43,11 @@ class InstrumentsScreen(Page[None]):
     def __init__(self) -> None:
         super().__init__("Instruments")
         self._tables: list[Table] = []
-        self._tabs, self._sheet = TabBar(["All", "Due"]), Sheet("Register")
+        self._tabs, self._table = TabBar(["All", "Due"]), TableView("Register")
 
     def body(self) -> ComposeResult:
         yield self._tabs
-        yield self._sheet
+        yield self._table
 
     def on_mount(self) -> None:
         self._read()
@@ -68,14 +68,14 @@ class InstrumentsScreen(Page[None]):
     def redraw(self) -> None:
         if self._tables:
             table = self._tables[self._tabs.active]
-            self._sheet.border_title = text(table.title)
-            self._sheet.show_table(table, self.app.units)
+            self._table.border_title = text(self.app.units.write(table.title))
+            self._table.show_table(table, self.app.units)
         self.refresh_bindings()
 
     @property
     def _serial(self) -> str:
         rows = self._tables[self._tabs.active].rows if self._tables else ()
-        return str(rows[min(self._sheet.cursor, len(rows) - 1)]["serial"]) if rows else ""
+        return str(rows[min(self._table.cursor, len(rows) - 1)]["serial"]) if rows else ""
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action not in ("history", "edit") or bool(self._serial)

@@ -1,6 +1,7 @@
 """Logging raw observations, with their running statistics."""
 
 import math
+import threading
 from collections import deque
 from contextlib import ExitStack
 from functools import partial
@@ -16,10 +17,12 @@ from textual.widgets import Static
 from calib.clock import now
 from calib.errors import FieldcheckError
 from calib.observation import Observation
-from calib.records.folders import new_job_path
-from calib.records.job.journal import Job, Kind
-from drivers.errors import DeviceError, Interrupted, NothingRecorded
+from calib.records.job.entries import ObservationRecord
+from drivers.errors import Interrupted, NothingRecorded
 from drivers.files.formats import read
+from drivers.workflows.events import MeasurementFailed, ReadingStored, Reconnected
+from drivers.workflows.filing import Filing
+from drivers.workflows.log import Log, Pace
 from tui.app.forms.choosing import AskDialog
 from tui.app.screens.connect import ConnectScreen
 from tui.app.screens.exporting import ask_export
@@ -27,16 +30,14 @@ from tui.app.screens.page import BACK, Page
 from tui.app.widgets.instrument import Wire
 from tui.app.widgets.plot import PlotView
 from tui.app.widgets.readout import Readout
-from tui.app.widgets.sheet import Sheet
-from tui.app.widgets.text import error_text, lines, text, titled
+from tui.app.widgets.table_view import TableView
+from tui.app.widgets.text import lines, text, titled
 from tui.app.work.exports import observations_export
 from tui.app.work.readings import cell_text, heading_of, label_of, measured_columns
-from tui.app.work.rig import State
-from tui.app.work.tally import Running, Tally, fine_notation
-from tui.logger import Log
+from tui.app.work.tally import RunningMean, Tally, fine_notation
 
 _LISTED = 500  # rows kept on the screen; the job has them all
-_PAUSE_S, _RETRY_S = 0.1, 1.0
+_PACE = Pace(every=0.1)  # no quicker than anybody can read
 
 
 def start_log(page: Page[Any], path: Path | None = None) -> None:
@@ -45,17 +46,16 @@ def start_log(page: Page[Any], path: Path | None = None) -> None:
 
     def begin() -> tuple[Log, list[Observation]]:
         with rig.lock, ExitStack() as on_failure:
-            assert rig.connection
-            job = on_failure.enter_context(Job(path or new_job_path("log")))
-            earlier = [job.observation(e) for e in job.latest(Kind.OBSERVATION, count=_LISTED)]
-            log = Log(job, rig.connection)
+            job = on_failure.enter_context(Filing(job=path).open_job("log"))
+            earlier = [e.record.observation for e in job.latest(ObservationRecord, count=_LISTED)]
+            log = Log(job, rig)
             on_failure.pop_all()
         return log, earlier
 
     def go(_: None = None) -> None:
         if rig.connection:
             page.attempt(begin, lambda begun: page.app.push_screen(LogScreen(*begun)))
-        elif rig.state is State.BY_HAND:
+        elif rig.by_hand:
             page.notice.say("A log needs an instrument on a port. Typed readings go with a check.")
 
     if rig.connection:
@@ -84,26 +84,37 @@ class LogScreen(Page[None]):
 
     def __init__(self, log: Log, earlier: list[Observation]) -> None:
         super().__init__("Log")
-        self.logged, self.tally, self.continuous = log, Tally(), False
+        self.logged, self.tally = log, Tally()
+        self._stop: threading.Event | None = None  # ends the continuous logging that is under way
+        log.tell = self.hear
         self._rows = deque(earlier, maxlen=_LISTED)
         self._columns = dict.fromkeys(measured_columns(earlier))
         self._latest: Observation | None = None
-        self._point, self._followed = "", 0
+        self._followed = 0
         self._readout, self._chart = Readout(), PlotView(classes="panel")
-        self._statistics, self._sheet = Static(classes="panel", id="statistics"), Sheet("Log")
+        self._statistics, self._table = Static(classes="panel", id="statistics"), TableView("Log")
         self._wire = Wire(self.rig)
         self._wire.display = False
 
+    @property
+    def continuous(self) -> bool:
+        """Whether it measures again and again."""
+        return self._stop is not None
+
+    @property
+    def _point(self) -> str:
+        return self.logged.labels.target or ""
+
     def body(self) -> ComposeResult:
-        yield Grid(self._readout, self._statistics, self._chart, self._sheet, self._wire)
+        yield Grid(self._readout, self._statistics, self._chart, self._table, self._wire)
 
     def on_mount(self) -> None:
         self.app.remember_job(self.logged.job.path)
-        self._sheet.border_subtitle = text(self.logged.job.path.name)
+        self._table.border_subtitle = text(self.logged.job.path.name)
         self.redraw(len(self._rows))
 
     def on_unmount(self) -> None:
-        self.rig.interrupt()
+        self._halt()
         self.rig.when_idle(self.logged.job.close)
 
     def redraw(self, cursor: int | None = None) -> None:
@@ -120,7 +131,7 @@ class LogScreen(Page[None]):
             ]
 
         header = ["Time", "Point", *(heading_of(column, units) for column in columns), "Note"]
-        self._sheet.show(header, len(rows), row, range(2, 2 + len(columns)), cursor)
+        self._table.show(header, len(rows), row, range(2, 2 + len(columns)), cursor)
         followed = list(self.tally.running.values())
         running = followed[self._followed % len(followed)] if followed else None
         if self._latest and running:
@@ -133,7 +144,7 @@ class LogScreen(Page[None]):
         self._statistics.border_subtitle = "▸ continuous: a stops" if self.continuous else ""
         self._statistics.update(self._figures(running) if running else "Press Space to measure.")
 
-    def _figures(self, running: Running) -> Content:
+    def _figures(self, running: RunningMean) -> Content:
         units, column = self.app.units, running.column
         assert column.notation
         parts = [
@@ -150,60 +161,62 @@ class LogScreen(Page[None]):
         if self.continuous or self.rig.listens:
             self.action_continuous()
         else:
-            self._measure()
+            self.attempt(self.logged.measure, self._go_on)
 
-    def _measure(self) -> None:
-        labels = Observation(target=self._point or None)
+    def on_page_told(self, told: Page.Told) -> None:
+        match told.event:
+            case ReadingStored(reading):
+                if self.notice.has_class("problem"):
+                    self.notice.say()
+                self._add(reading)
+            case MeasurementFailed(error):
+                self.notice.problem(error, "Logging goes on by itself once it answers.")
+            case Reconnected(is_another=True) as event:
+                self.tally = Tally()
+                self.notice.say(f"{event.words} That is another instrument.", "doubt")
 
-        def measure() -> Observation:
-            with self.rig.measuring():
-                return self.logged.measure(labels)
-
-        self.attempt(measure, self.add)
-
-    def add(self, observation: Observation) -> None:
-        """Show an observation that is stored."""
+    def _add(self, observation: Observation) -> None:
         self._latest = observation
         self._columns |= dict.fromkeys(measured_columns([observation]))
         self.tally.add(observation)
         self._list(observation)
-        self._go_on(_PAUSE_S)
 
     def _list(self, row: Observation) -> None:
         # The cursor follows the log, unless the user has gone up to read.
-        cursor, full = self._sheet.cursor, len(self._rows) == _LISTED
+        cursor, full = self._table.cursor, len(self._rows) == _LISTED
         following = cursor >= len(self._rows) - 1
         self._rows.append(row)
         self.redraw(len(self._rows) if following else cursor - full)
 
     def failed(self, error: FieldcheckError) -> None:
-        # A wait that ran out or was ended is no failure; nor is a trace's end, which is final.
-        waited = isinstance(error, NothingRecorded | Interrupted)
-        self.continuous &= waited or (isinstance(error, DeviceError) and error.is_failure)
-        if not waited:
-            again = " Logging goes on by itself once it answers." * self.continuous
-            self.notice.say(error_text(error) + again, "problem")
-        self.redraw()
-        self._go_on(_PAUSE_S if waited else _RETRY_S)
-
-    def _go_on(self, pause: float) -> None:
-        if self.continuous:
-            self.set_timer(pause, lambda: self._measure() if self.continuous else None)
+        if not isinstance(error, NothingRecorded | Interrupted):
+            self._stop = None
+            self.notice.problem(error)
+        self._go_on()
 
     def action_continuous(self) -> None:
-        self.continuous = not self.continuous
-        self.redraw()
         if self.continuous:
-            self._measure()
+            self._halt()
         else:
-            self.rig.interrupt()
+            self._stop = threading.Event()
+        self._go_on()
+
+    def _go_on(self, _: object = None) -> None:
+        """Begin the continuous logging that is asked for, once the port is free."""
+        if self._stop:
+            self.attempt(partial(self.logged.stream, _PACE, self._stop), self._go_on)
+        self.redraw()
+
+    def _halt(self) -> None:
+        if self._stop:
+            self._stop.set()
+        self._stop = None
+        self.rig.interrupt()
 
     def action_point(self) -> None:
         def take(name: str | None) -> None:
             if name is not None:
-                self._point, self.tally = name, Tally()
-                if self.rig.listens:  # the record that is awaited must get the new name
-                    self.rig.interrupt()
+                self.logged.labels, self.tally = Observation(target=name or None), Tally()
                 self.redraw()
 
         self.app.push_screen(
@@ -227,8 +240,8 @@ class LogScreen(Page[None]):
         self.redraw()
 
     def action_wire(self) -> None:
-        self._wire.display, self._sheet.display = self._sheet.display, self._wire.display
-        self.set_focus(self._sheet if self._sheet.display else None)
+        self._wire.display, self._table.display = self._table.display, self._wire.display
+        self.set_focus(self._table if self._table.display else None)
 
     def action_export(self) -> None:
         if self.continuous:

@@ -20,6 +20,8 @@ from calib.result import Result
 from calib.units.columns import COLUMN, Column
 from drivers.files.formats import read_source
 from drivers.source import Dataset, ReadOptions, Source
+from drivers.workflows.filing import KeptResult
+from drivers.workflows.run.guided import GuidedRun
 from tui.app.forms.choosing import ChooseDialog
 from tui.app.forms.dialogs import FormDialog, ReadDialog
 from tui.app.screens.evaluate import file_screen
@@ -29,14 +31,13 @@ from tui.app.screens.page import BACK, Page
 from tui.app.screens.result import ResultScreen
 from tui.app.screens.run import RunScreen
 from tui.app.themes import VERDICTS
-from tui.app.widgets.sheet import Sheet
-from tui.app.widgets.text import Menu, error_text, text
+from tui.app.widgets.table_view import TableView
+from tui.app.widgets.text import Menu, text
 from tui.app.work.exports import observations_export
-from tui.app.work.guide import Guide
 from tui.app.work.jobs import RunSummary, runs_in
-from tui.app.work.keeping import Kept
 from tui.app.work.readings import cell_text, heading_of, used_columns
-from tui.app.work.starting import resume
+from tui.app.work.rig import AppRig
+from tui.app.work.starting import resume_on
 
 
 def run_line(run: RunSummary) -> Content:
@@ -49,18 +50,18 @@ def run_line(run: RunSummary) -> Content:
             f"{VERDICTS[run.verdict][0]} {run.verdict.value.replace('none', 'no verdict')}"
         )
     what = text(f"{run.time[5:]}  {run.check or run.calculator or 'log':<17} ")
-    return what + state.truncate(16, pad=True) + text(f"{run.model} {run.serial}")
+    return what + state.truncate(16, pad=True) + text(f"{run.identity.model} {run.identity.serial}")
 
 
 def take_up(page: Page[Any], run: RunSummary) -> None:
     """Resume a run at its next step."""
 
-    def lead(guide: Guide) -> None:
-        page.app.push_screen(RunScreen(guide))
+    def lead(resumed: tuple[GuidedRun, AppRig]) -> None:
+        page.app.push_screen(RunScreen(*resumed))
 
     app = page.app
     page.attempt(
-        partial(resume, run.path, run.number, app.rig, app.new_rig(), app.units), lead, "Resuming…"
+        partial(resume_on, app.rig, app.new_rig(), run.path, run.number), lead, "Resuming…"
     )
 
 
@@ -97,12 +98,12 @@ class FileScreen(Page[None]):
         self._reading: dict[str, str] = {}
         self._dataset = Dataset("", [])
         self._columns: list[Column] = []
-        self._menu, self._sheet = Menu(classes="panel", id="runs"), Sheet("Observations")
+        self._menu, self._table = Menu(classes="panel", id="runs"), TableView("Observations")
         self._menu.border_title, self._menu.display = "Runs", False
 
     def body(self) -> ComposeResult:
         yield self._menu
-        yield self._sheet
+        yield self._table
 
     def on_screen_resume(self) -> None:
         if self._runs or not self._dataset.observations:  # a job may have grown meanwhile
@@ -140,18 +141,18 @@ class FileScreen(Page[None]):
                 return error
             return dataset, used_columns(dataset.observations)
 
-        self._sheet.border_subtitle = "reading…"
+        self._table.border_subtitle = "reading…"
         self.load(read, self._hold, "observations")
 
     def _hold(self, outcome: tuple[Dataset, list[Column]] | FieldcheckError) -> None:
         if isinstance(outcome, FieldcheckError):
-            hint = "" if self._run else " Press o to say how it is to be read."
+            hint = "" if self._run else "Press o to say how it is to be read."
             if self._run and self._run.calculator:
                 self.notice.say("This run is a calculation. Press v for its result.")
             elif self._run and self._run.empty:
                 self.notice.say("This run has no observations yet.")
             else:
-                self.notice.say(error_text(outcome) + hint, "problem")
+                self.notice.problem(outcome, hint)
             self._dataset, self._columns = Dataset("", []), []
         else:
             self._dataset, self._columns = outcome
@@ -170,9 +171,9 @@ class FileScreen(Page[None]):
 
         header = ["Entry" if self._runs else "Line", *(heading_of(c, units) for c in columns)]
         numeric = {0, *(index for index, column in enumerate(columns, 1) if column.notation)}
-        self._sheet.show(header, len(observations), row, numeric, cursor=0)
+        self._table.show(header, len(observations), row, numeric, cursor=0)
         told = (f"{len(observations):,} observations", self._dataset.format)
-        self._sheet.border_subtitle = text(" · ".join(filter(None, told)))
+        self._table.border_subtitle = text(" · ".join(filter(None, told)))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return {
@@ -211,7 +212,9 @@ class FileScreen(Page[None]):
                 return stored_result(job, run.number).result
 
         if run := self._run:
-            kept = Kept(lambda: (run.path, run.number), run.serial, observed=not run.calculator)
+            kept = KeptResult.in_job(
+                run.path, run.number, run.identity.serial, observed=not run.calculator
+            )
             self.attempt(
                 partial(stored, run),
                 lambda result: self.app.push_screen(ResultScreen(result, kept=kept)),
@@ -250,7 +253,7 @@ class FileScreen(Page[None]):
 
     def action_warnings(self) -> None:
         self.app.push_screen(
-            ReadDialog("Warnings", [f"- {each}" for each in self._dataset.warnings])
+            ReadDialog("Warnings", ["- " + each for each in self._dataset.warnings])
         )
 
     def action_export(self) -> None:

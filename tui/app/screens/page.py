@@ -7,14 +7,16 @@ from textual import getters
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
+from textual.message import Message
 from textual.screen import Screen
 
 from calib.errors import FieldcheckError
+from drivers.workflows.events import WorkflowEvent
 from tui.app.shell import Shell, off_screen
 from tui.app.sizes import size_classes
 from tui.app.widgets.bars import KeyBar, TopBar
 from tui.app.widgets.text import Notice
-from tui.app.work.rig import Rig
+from tui.app.work.rig import AppRig
 
 Value = TypeVar("Value")
 Answer = TypeVar("Answer")
@@ -27,15 +29,22 @@ class Page(Screen[Answer | None]):
 
     app = getters.app(Shell)
 
-    def __init__(self, title: str = "", rig: Rig | None = None) -> None:
+    class Told(Message):
+        """Brings an event of a workflow over from the thread that does the work."""
+
+        def __init__(self, event: WorkflowEvent) -> None:
+            super().__init__()
+            self.event = event
+
+    def __init__(self, title: str = "", rig: AppRig | None = None) -> None:
         super().__init__(classes=size_classes(self.app.size))
-        self.title = title
+        self._heading = title
         self.rig = rig or self.app.rig
         self.busy = False
         self.notice = Notice()
 
     def compose(self) -> ComposeResult:
-        yield TopBar(self.rig)
+        yield TopBar(self.rig, self._heading)
         with Vertical(id="body"):
             yield from self.body()
         yield self.notice
@@ -49,8 +58,14 @@ class Page(Screen[Answer | None]):
         self.app.rig_signal.subscribe(self, lambda _: self.show_rig())
 
     def show_rig(self) -> None:
-        """The state of the link has changed."""
+        """Show the state of the link, which has changed."""
         self.query(TopBar).refresh()
+
+    def change_units(self) -> None:
+        """The user has chosen other units."""
+        self.query(TopBar).refresh()
+        self.notice.say_again()
+        self.redraw()
 
     def redraw(self) -> None:
         """Write every value again, in the units now chosen."""
@@ -81,8 +96,12 @@ class Page(Screen[Answer | None]):
 
         self.run_worker(see_through())
 
+    def hear(self, event: WorkflowEvent) -> None:
+        """Be a workflow's listener, from any thread. The screen handles it in `on_page_told`."""
+        self.post_message(self.Told(event))
+
     def failed(self, error: FieldcheckError) -> None:
-        """An attempt has failed."""
+        """Show why an attempt has failed."""
         self.notice.problem(error)
 
     def load(self, work: Callable[[], Value], done: Callable[[Value], object], key: str) -> None:

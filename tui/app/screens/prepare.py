@@ -14,6 +14,8 @@ from calib.errors import FieldcheckError
 from calib.options import Option, Text, declared
 from calib.procedure import Plan
 from drivers.workflows.evaluate import load_options
+from drivers.workflows.filing import Filing
+from drivers.workflows.run.guided import GuidedRun
 from tui.app.forms.form import Form
 from tui.app.screens.connect import ConnectScreen
 from tui.app.screens.page import BACK, Page
@@ -22,8 +24,7 @@ from tui.app.screens.run import RunScreen
 from tui.app.themes import QUIET
 from tui.app.widgets.sketch import Sketch
 from tui.app.widgets.text import lines, text, titled
-from tui.app.work.guide import Guide
-from tui.app.work.starting import begin, simulate_for
+from tui.app.work.starting import simulate_for
 from tui.app.work.toolbox import rehearsal
 
 _JOB = Option("job", Text(), "A job file to add to. Without it, a new one is made.", advanced=True)
@@ -68,6 +69,9 @@ class PrepareScreen(Page[None]):
         self._form.go_to()
         self.on_form_changed()
 
+    def redraw(self) -> None:
+        self.on_form_changed()
+
     def _chosen(self, texts: Mapping[str, str]) -> dict[str, Any]:
         return self._given | {name: value for name, value in texts.items() if name != _JOB.name}
 
@@ -94,8 +98,10 @@ class PrepareScreen(Page[None]):
             self._words.update(text(self._form.explain(planned, go=False), QUIET))
             return
         plan, warnings = planned
-        said = (text(f"? {warning}", "$warning") for warning in warnings)
-        self._words.update(lines(plan.preparation, *said, titled("Needs", self._check.needs)))
+        write = self.app.units.write
+        said = (text(f"? {write(warning)}", "$warning") for warning in warnings)
+        needs = titled("Needs", write(self._check.needs))
+        self._words.update(lines(write(plan.preparation), *said, needs))
         self._plan.border_subtitle = f"{len(plan.steps)} steps"
         self._sketch.show(plan.steps, next(iter(plan.steps), None))
         if self.notice.has_class("problem"):
@@ -125,16 +131,16 @@ class PrepareScreen(Page[None]):
             self.workers.cancel_group(self, "plan")
             self.attempt(partial(self._begin, self._form.texts), self._lead)
 
-    def _begin(self, texts: Mapping[str, str]) -> Guide:
+    def _begin(self, texts: Mapping[str, str]) -> GuidedRun:
         options, _ = self._options(texts)
         if self._practice is not None:
             simulate_for(self._check.plan(options), self.rig)
-        return begin(self._check, options, self.rig, self.app.units, texts.get(_JOB.name, ""))
+        return GuidedRun.start(self._check, options, self.rig, Filing(job=texts.get(_JOB.name)))
 
-    def _lead(self, guide: Guide) -> None:
+    def _lead(self, run: GuidedRun) -> None:
         if self._practice is None:
             self.app.remember_form(self._check.name, self._form.texts)
-        self.app.switch_screen(RunScreen(guide))
+        self.app.switch_screen(RunScreen(run, self.rig))
 
     def failed(self, error: FieldcheckError) -> None:
         self.notice.say(self._form.explain(error), "problem")

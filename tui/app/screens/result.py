@@ -1,6 +1,6 @@
 """Any result: its verdict and advice, its plots, its tables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from enum import Enum
 from functools import partial
 
@@ -9,22 +9,24 @@ from textual.binding import Binding
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import Static
 
+from calib.phrase import joined
 from calib.plot import Plot
 from calib.result import Result, Table, Verdict
+from drivers.workflows.events import Announcement, FilingWarned, LeftUnfiled, WorkflowEvent
+from drivers.workflows.filing import Filing, KeptResult
 from tui.app.forms.choosing import AskDialog
 from tui.app.screens.exporting import ask_export
 from tui.app.screens.page import Page
 from tui.app.themes import VERDICTS
 from tui.app.widgets.gauge import Gauges, judged
 from tui.app.widgets.plot import PlotView
-from tui.app.widgets.sheet import Sheet
 from tui.app.widgets.summary import figures_of, overflow, words_of
+from tui.app.widgets.table_view import TableView
 from tui.app.widgets.tabs import TabBar
 from tui.app.widgets.text import lines, text
 from tui.app.work.exports import exports_of, exports_of_kept
-from tui.app.work.keeping import Kept
-from tui.app.work.rig import Rig
-from tui.rendering import SIMULATED
+from tui.app.work.rig import AppRig
+from tui.rendering import SIMULATED, written
 
 
 class Sequel(Enum):
@@ -58,27 +60,34 @@ class ResultScreen(Page[Sequel]):
     def __init__(
         self,
         result: Result,
-        rig: Rig | None = None,
+        rig: AppRig | None = None,
         sequels: Collection[Sequel] = (),
-        kept: Kept | None = None,
-        news: str = "",
+        kept: KeptResult | None = None,
+        news: Sequence[WorkflowEvent] = (),
     ) -> None:
         super().__init__(result.title, rig)
         self.result, self._sequels, self._kept, self._news = result, sequels, kept, news
-        self._tabs = TabBar(["Summary", *(_tab_name(page) for page in self._pages if page)])
-        self._gauges, self._advice, self._figures = Gauges(result), Static(), Static()
+        self._write()
+        self._tabs = TabBar(self._tab_names)
+        self._gauges, self._advice, self._figures = Gauges(), Static(), Static()
         self._beside = PlotView(classes="panel roomy" if result.plots else "away")
-        self._beside.border_title = text(result.plots[0].title if result.plots else "")
         words = Vertical(self._gauges, self._advice)
         words.display = bool(judged(result) or result.advice or result.warnings)
         parts = [Horizontal(words, self._beside, id="head"), self._figures]
         self._summary = VerticalScroll(*(parts if words.display else parts[::-1]), id="summary")
-        self._plot, self._sheet = PlotView(), Sheet()
+        self._plot, self._table = PlotView(), TableView()
 
-    @property
-    def _pages(self) -> list[Plot | Table | None]:
-        tables = (*self.result.tables, *overflow(self.result, self.app.units))
-        return [None, *self.result.plots, *(table for table in tables if table.rows)]
+    def _write(self) -> None:
+        """Write the result's words in the user's units, and divide it into pages."""
+        self._shown = result = written(self.result, self.app.units)
+        tables = [each for each in (*result.tables, *overflow(result, self.app.units)) if each.rows]
+        self._pages: list[Plot | Table | None] = [None, *result.plots, *tables]
+        self._tab_names = [_tab_name(page) if page else "Summary" for page in self._pages]
+
+    def change_units(self) -> None:
+        self._write()
+        self._tabs.rename(self._tab_names)
+        super().change_units()
 
     def body(self) -> ComposeResult:
         result = self.result
@@ -89,26 +98,27 @@ class ResultScreen(Page[Sequel]):
         if said:
             yield Static(lines(*said), id="verdict", classes=result.verdict.value)
         yield self._tabs
-        yield Horizontal(self._summary, self._plot, self._sheet, id="pages")
+        yield Horizontal(self._summary, self._plot, self._table, id="pages")
 
     def on_mount(self) -> None:
-        self.notice.say(self._news)
+        self._tell(self._news)
         self.redraw()
 
     def redraw(self) -> None:
-        units, page, result = self.app.units, self._pages[self._tabs.active], self.result
+        units, page, result = self.app.units, self._pages[self._tabs.active], self._shown
         self._summary.display = page is None
-        self._sheet.display = isinstance(page, Table)
+        self._table.display = isinstance(page, Table)
         self._plot.display = isinstance(page, Plot)
         if isinstance(page, Table):
-            self._sheet.show_table(page, units, cursor=0)
-            self._sheet.focus()
+            self._table.show_table(page, units, cursor=0)
+            self._table.focus()
             return
         self._plot.show(page, units)
         self.set_focus(None if page else self._summary)
         if page is None:
             self._beside.show(next(iter(result.plots), None), units)
-            self._gauges.show(units)
+            self._beside.border_title = text(result.plots[0].title if result.plots else "")
+            self._gauges.show(result, units)
             self._advice.update(words_of(result))
             self._figures.update(figures_of(result, units))
 
@@ -140,16 +150,38 @@ class ResultScreen(Page[Sequel]):
     def action_file(self) -> None:
         def take(serial: str | None) -> None:
             if serial and self._kept:
-                self.attempt(partial(self._kept.file, serial), self._filed)
+                self.attempt(partial(_file, self._kept, serial), self._filed)
 
         words = "Under which serial number? One that is new is entered in the register."
         serial = self._kept.serial if self._kept else ""
         self.app.push_screen(AskDialog("File this result", words, serial), take)
 
-    def _filed(self, words: str) -> None:
-        self.notice.say(words)
-        rig = self.app.rig
-        self.load(rig.recognise, lambda _: None, "recognise")
+    def _filed(self, news: Sequence[WorkflowEvent]) -> None:
+        self._tell(news)
+        self.load(self.app.rig.recognise, lambda _: None, "recognise")
+
+    def _tell(self, news: Sequence[WorkflowEvent]) -> None:
+        """Say how the result was judged and filed."""
+        warned = any(isinstance(event, FilingWarned) for event in news)
+        words = joined(" ", filter(None, map(_words_for, news)))
+        self.notice.say(words, "doubt" if warned else "news")
+
+
+def _file(kept: KeptResult, serial: str) -> list[WorkflowEvent]:
+    news: list[WorkflowEvent] = []
+    kept.file(Filing(serial=serial), news.append)
+    return news
+
+
+def _words_for(event: WorkflowEvent) -> str:
+    match event:
+        case Announcement():
+            return event.words
+        case FilingWarned(warning):
+            return "Warning: " + warning
+        case LeftUnfiled():
+            return "To start a history of this instrument, press i."
+    return ""
 
 
 def _tab_name(page: Plot | Table) -> str:

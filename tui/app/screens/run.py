@@ -1,5 +1,6 @@
 """Leading the crew through a run."""
 
+import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -7,13 +8,15 @@ from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from calib.errors import FieldcheckError
+from calib.errors import FieldcheckError, StorageError
 from calib.identity import Setting
 from calib.observation import Observation
 from calib.result import Result, Verdict
-from calib.units.columns import Column
-from drivers.errors import DeviceError, Interrupted, NothingRecorded
-from drivers.manual import columns_to_type
+from drivers.errors import DeviceError, Interrupted
+from drivers.workflows.events import ReadingStored, WorkflowEvent
+from drivers.workflows.filing import KeptResult
+from drivers.workflows.run.blanks import Blank
+from drivers.workflows.run.guided import GuidedRun
 from tui.app.forms.choosing import AskDialog, ChooseDialog
 from tui.app.forms.dialogs import questions_dialog
 from tui.app.forms.typing_in import TypeDialog
@@ -21,10 +24,9 @@ from tui.app.screens.connect import ConnectScreen
 from tui.app.screens.page import Page
 from tui.app.screens.result import ResultScreen, Sequel
 from tui.app.widgets.run_view import RunView
-from tui.app.widgets.text import error_text, sentence, text
-from tui.app.work.guide import Guide
+from tui.app.widgets.text import sentence, text
 from tui.app.work.readings import sight_text
-from tui.offers import offered
+from tui.app.work.rig import AppRig
 
 _REASONS = ("wrong target", "wrong face", "tripod knocked", "staff not plumb", "shimmer", "misread")
 
@@ -55,14 +57,20 @@ class RunScreen(Page[None]):
         Binding("escape", "dismiss(None)", "Leave", tooltip="Leave; the run can be resumed."),
     ]
 
-    def __init__(self, guide: Guide) -> None:
-        super().__init__(guide.run.check.title, guide.rig)
-        self.unattended = False
-        self._view = RunView(guide)
+    def __init__(self, run: GuidedRun, rig: AppRig) -> None:
+        super().__init__(run.check.title, rig)
+        self._view = RunView(run)
+        self._stop: threading.Event | None = None  # ends the unattended steps that are under way
+        run.tell = self.hear
 
     @property
-    def guide(self) -> Guide:
-        return self._view.guide
+    def unattended(self) -> bool:
+        """Whether the instrument is taking steps by itself."""
+        return self._stop is not None
+
+    @property
+    def run(self) -> GuidedRun:
+        return self._view.run
 
     @property
     def fit(self) -> Result | FieldcheckError | None:
@@ -73,145 +81,139 @@ class RunScreen(Page[None]):
         yield self._view
 
     def on_mount(self) -> None:
-        self.app.remember_job(self.guide.run.job.path)
+        self.app.remember_job(self.run.job.path)
         self._changed()
-        questions = self.guide.run.questions()
-        if questions and not self.guide.readings and self.rig is self.app.rig:
+        if (questions := self.run.questions()) and self.rig is self.app.rig and self.rig.ready:
             self.app.push_screen(questions_dialog(questions), self._state)
 
     def _state(self, answers: dict[str, Setting] | None) -> None:
         if answers:
-            self._do(partial(self.guide.state, answers))
+            self._do(partial(self.run.state, answers))
 
     def on_unmount(self) -> None:
-        self.rig.interrupt()
-        self.rig.when_idle(self.guide.run.job.close)
+        self._halt()
+        self.rig.when_idle(self.run.job.close)
         if self.rig is not self.app.rig:
             self.rig.when_idle(self.rig.disconnect)
 
     def _changed(self, _: object = None) -> None:
-        """The readings or the step have changed."""
-        if self.unattended:
-            self._go_on_unattended()
+        """Show the readings and the step, which have changed."""
         self.redraw(to_latest=True)
-        if self.guide.doubt:
+        if self.run.doubt:
             self.app.bell()
-        if self.guide.readings:
-            self.load(self.guide.fit, self._fitted, "fit")
+        if self.run.readings:
+            self.load(partial(_fit, self.run), self._fitted, "fit")
 
     def redraw(self, *, to_latest: bool = False) -> None:
-        self.guide.units = self.app.units
         self._view.show(unattended=self.unattended, to_latest=to_latest)
         self.refresh_bindings()
 
     def _fitted(self, fit: Result | FieldcheckError) -> None:
         if (outlier := self._view.take_fit(fit)) and not self.notice.has_class("problem"):
-            words = f"{sentence(outlier.description)}. Press r to repeat it, or go on."
-            self.notice.say(words, "doubt")
+            words = sentence(self.app.units.write(outlier.description))
+            self.notice.say(f"{words}. Press r to repeat it, or go on.", "doubt")
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        guide, free = self.guide, self.guide.doubt is None
+        run, free = self.run, self.run.doubt is None
         undecided = isinstance(self.fit, Result) and self.fit.verdict is Verdict.INCONCLUSIVE
         return {
-            "fill_in": free and not self.unattended and bool(guide.to_type),
+            "fill_in": free and not self.unattended and bool(run.to_type),
             "keep": not free,
-            "unattended": guide.move is not None,
-            "type": free and guide.step is not None,
-            "skip": free and guide.step is not None,
-            "back": guide.index > 0 or guide.extra > 0,
-            "more": free and guide.step is None and undecided,
-            "repeat": bool(guide.readings),
-            "set_aside": bool(guide.readings),
-            "finish": free and bool(guide.readings),
+            "unattended": run.move is not None,
+            "type": free and run.step is not None,
+            "skip": free and run.step is not None,
+            "back": run.index > 0 or run.extra > 0,
+            "more": free and run.step is None and undecided,
+            "repeat": bool(run.readings),
+            "set_aside": bool(run.readings),
+            "finish": free and bool(run.readings),
         }.get(action, True)
 
     def _do(self, work: Callable[[], object]) -> None:
         self.attempt(work, self._changed)
 
+    def on_page_told(self, told: Page.Told) -> None:
+        if self.unattended and isinstance(told.event, ReadingStored):
+            self._changed()
+
     def failed(self, error: FieldcheckError) -> None:
-        if isinstance(error, NothingRecorded) and self.unattended:
-            self._go_on_unattended()
-            return
-        self.unattended = False
-        if isinstance(error, Interrupted):
-            self.redraw()
-            return
-        again = " Then press Space." if isinstance(error, DeviceError) else ""
-        self.notice.say(error_text(error) + again, "problem")
-        self.redraw()
+        self._stop = None
+        if not isinstance(error, Interrupted):
+            self.notice.problem(
+                error, "Then press Space." if isinstance(error, DeviceError) else ""
+            )
+        self._changed()
 
     def action_next(self) -> None:
-        guide = self.guide
-        if guide.doubt:
+        run = self.run
+        if run.doubt:
             self.app.bell()
-        elif not guide.step:
+        elif not run.step:
             self.action_finish()
-        elif self.rig.listens and guide.move:
+        elif self.rig.listens and run.move:
             self.action_unattended()
         else:
-            self._do(guide.measure)
+            self._do(run.take)
 
     async def action_fill_in(self, begun: str) -> None:
-        await self._ask_for(self.guide.to_type, self.guide.complete, begun)
+        await self._ask_for(self.run.blanks(self.app.units), self.run.take, begun)
 
     async def action_type(self) -> None:
-        if step := self.guide.step:
-            await self._ask_for(columns_to_type(step.measure), self.guide.enter)
+        await self._ask_for(self.run.blanks(self.app.units, whole=True), self.run.enter)
 
     async def _ask_for(
-        self, columns: Sequence[Column], use: Callable[[Observation], None], begun: str = ""
+        self, blanks: Sequence[Blank], use: Callable[[Observation], object], begun: str = ""
     ) -> None:
         def take(typed: Observation | None) -> None:
             if typed:
                 self._do(partial(use, typed))
 
-        guide, units = self.guide, self.app.units
-        if guide.step and not self.busy:
-            offers = offered(guide.steps, guide.index, guide.taken, units)
-            dialog = TypeDialog(guide.step.instruction, columns, offers, units, begun)
-            await self.app.push_screen(dialog, take)
+        if (step := self.run.step) and not self.busy:
+            await self.app.push_screen(TypeDialog(step.instruction, blanks, begun), take)
 
     def action_unattended(self) -> None:
         if not self.busy:
-            self.unattended = True
-            self._go_on_unattended()
+            self._stop = threading.Event()
+            self.attempt(partial(self.run.go_on_unattended, self._stop), self._call_the_crew)
             self.redraw()
 
-    def _go_on_unattended(self) -> None:
-        if move := self.guide.move:
-            self._do(partial(self.guide.measure, move))
-        else:
-            self.unattended = False
+    def _call_the_crew(self, _: None) -> None:
+        if self.unattended:
             self.app.bell()
+        self._stop = None
+        self._changed()
+
+    def _halt(self) -> None:
+        if self._stop:
+            self._stop.set()
+        self._stop = None
+        self.rig.interrupt()
 
     def on_key(self, event: events.Key) -> None:
         if self.unattended:
             event.stop()
-            self.unattended = False
-            self.rig.interrupt()
+            self._halt()
             self.notice.say("Stopped. Press a to go on.")
             self.redraw()
 
     def action_keep(self) -> None:
-        self._do(self.guide.keep)
+        self._do(self.run.keep)
 
     def action_skip(self) -> None:
-        self._do(self.guide.skip)
+        self._do(self.run.skip)
 
     def action_back(self) -> None:
-        self._do(self.guide.back)
+        self._do(self.run.back)
 
     def action_more(self) -> None:
-        self._do(self.guide.another_round)
+        self._do(self.run.another_round)
 
     def action_repeat(self) -> None:
         if not (reading := self._view.chosen):
             return
-        doubt = self.guide.doubt
-        reason = doubt.words if doubt and doubt.reading == reading else "the step was repeated"
-        repeat = partial(self.guide.set_aside, reading, reason, repeat=True)
-        if not self.guide.has_moved_since(reading):
+        repeat = partial(self.run.repeat, reading)
+        if not self.run.has_moved_since(reading):
             self._do(repeat)
             return
         choices = [
@@ -228,7 +230,7 @@ class RunScreen(Page[None]):
     def action_set_aside(self) -> None:
         def take(reason: str | None) -> None:
             if reason and reading:
-                self._do(partial(self.guide.set_aside, reading, reason))
+                self._do(partial(self.run.set_aside, reading, reason))
 
         if (reading := self._view.chosen) and reading.set_aside is None and not self.busy:
             words = f"Why is {sight_text(reading)} not to be used? It stays in the job."
@@ -236,17 +238,24 @@ class RunScreen(Page[None]):
 
     def action_connect(self) -> None:
         if not self.busy:
-            self.app.push_screen(ConnectScreen(self.rig), lambda _: self._do(self.guide.attach))
+            self.app.push_screen(ConnectScreen(self.rig), lambda _: self._do(self.run.attach))
 
     def action_finish(self) -> None:
-        self.attempt(self.guide.finish, self._finished)
+        self.attempt(self._finish, self._finished)
 
-    def _finished(self, outcome: tuple[Result, str]) -> None:
+    def _finish(self) -> tuple[Result, list[WorkflowEvent]]:
+        """Finish the run, keeping what it tells for the screen of the result."""
+        news: list[WorkflowEvent] = []
+        return self.run.finish(news.append), news
+
+    def _finished(self, outcome: tuple[Result, list[WorkflowEvent]]) -> None:
         result, news = outcome
         self._view.take_fit(result)
         sequels = {Sequel.REPEAT, Sequel.READINGS}
         sequels |= {Sequel.MORE} if self.check_action("more", ()) else set()
-        screen = ResultScreen(result, self.rig, sequels, self.guide.kept, news)
+        run = self.run
+        kept = KeptResult.in_job(run.job.path, run.number, run.instrument.identity.serial)
+        screen = ResultScreen(result, self.rig, sequels, kept, news)
         self.app.push_screen(screen, self._follow)
 
     def _follow(self, sequel: Sequel | None) -> None:
@@ -255,9 +264,19 @@ class RunScreen(Page[None]):
         elif sequel is Sequel.MORE:
             self.action_more()
         elif sequel is Sequel.REPEAT:
-            self.attempt(self.guide.again, self._lead)
+            self.attempt(self.run.again, self._lead)
 
-    def _lead(self, guide: Guide) -> None:
-        self._view.follow(guide)
+    def _lead(self, run: GuidedRun) -> None:
+        self._view.follow(run)
         self.notice.say("The same test again, as a new run in the same job.")
         self._changed()
+
+
+def _fit(run: GuidedRun) -> Result | FieldcheckError:
+    """The result so far, or why there is none yet."""
+    try:
+        return run.result()
+    except StorageError:
+        raise
+    except FieldcheckError as error:
+        return error

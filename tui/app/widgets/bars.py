@@ -1,26 +1,29 @@
 """The lines at the top and the foot of every screen."""
 
+from textual import getters
 from textual.binding import Binding
 from textual.content import Content
 from textual.screen import Screen
 from textual.style import Style
 from textual.widget import Widget
 
+from drivers.workflows.rig import LinkState
+from tui.app.shell import Shell
 from tui.app.themes import KEY, QUIET
 from tui.app.widgets.text import keyed, text
-from tui.app.work.rig import Rig, State
+from tui.app.work.rig import AppRig
 
 _STATES = {
-    State.NONE: ("○", QUIET),
-    State.BY_HAND: ("✎", "$primary"),
-    State.CONNECTING: ("◌", "$warning"),
-    State.CONNECTED: ("●", "$success"),
-    State.MEASURING: ("◐", "$success"),
-    State.LOST: ("✗", "bold $error"),
+    LinkState.NONE: ("○", QUIET),
+    LinkState.BY_HAND: ("✎", "$primary"),
+    LinkState.CONNECTING: ("◌", "$warning"),
+    LinkState.CONNECTED: ("●", "$success"),
+    LinkState.MEASURING: ("◐", "$success"),
+    LinkState.LOST: ("✗", "bold $error"),
 }
 
 
-def link_state(rig: Rig) -> Content:
+def link_state(rig: AppRig) -> Content:
     """The state of the link, as a sign and a word."""
     sign, style = _STATES[rig.state]
     return text(f"{sign} {rig.state}", style)
@@ -29,14 +32,16 @@ def link_state(rig: Rig) -> Content:
 class TopBar(Widget):
     """Where the user is, which instrument is on the cable, and how the link stands."""
 
-    def __init__(self, rig: Rig) -> None:
+    app = getters.app(Shell)
+
+    def __init__(self, rig: AppRig, heading: str) -> None:
         super().__init__()
-        self._rig = rig
+        self._rig, self._heading = rig, heading
 
     def render(self) -> Content:
         place = text("fieldcheck", KEY)
-        if self.screen.title:
-            place += text(" ▸ ", QUIET) + text(self.screen.title, "bold")
+        if self._heading:
+            place += text(" ▸ ", QUIET) + text(self.app.units.write(self._heading), "bold")
         state = link_state(self._rig)
         place = place.truncate(self.size.width - state.cell_length - 1, ellipsis=True)
         room = self.size.width - place.cell_length - state.cell_length

@@ -75,15 +75,16 @@ def _with_margin(estimate: Estimate, units: DisplayUnits) -> str:
 class Gauges(Widget):
     """The few tests that decide a verdict."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self) -> None:
         super().__init__()
+        self._tests: list[Hypothesis] = []
+        self._units = DisplayUnits()
+
+    def show(self, result: Result, units: DisplayUnits) -> None:
         # In a low window the advice and the corrections need the room.
         most = 3 if self.app.size.height > 30 else 1
-        self._tests, self._units = judged(result)[:most], DisplayUnits()
+        self._tests, self._units = judged(result)[:most], units
         self.styles.height = 3 * len(self._tests)
-
-    def show(self, units: DisplayUnits) -> None:
-        self._units = units
         self.refresh()
 
     def render(self) -> Content:

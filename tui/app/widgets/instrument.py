@@ -6,19 +6,20 @@ from textual.widget import Widget
 from calib.identity import Setting
 from calib.phrase import listing
 from calib.units.columns import COLUMN
+from drivers.workflows.rig import LinkState
 from tui.app.themes import QUIET
 from tui.app.widgets.bars import link_state
 from tui.app.widgets.text import lines, text, titled
-from tui.app.work.rig import Rig, State
+from tui.app.work.rig import AppRig
 
 _WIRE_REFRESH_S = 0.25
 
 
-def instrument_text(rig: Rig, *, full: bool = False) -> Content:
+def instrument_text(rig: AppRig, *, full: bool = False) -> Content:
     """Identity and link state; with `full`, also what it measures and how it is set."""
     connection = rig.connection
     if not connection:
-        hint = {State.NONE: "" if full else "Press c to connect one."}.get(rig.state, "")
+        hint = {LinkState.NONE: "" if full else "Press c to connect one."}.get(rig.state, "")
         return link_state(rig) + text(f"  {hint}", QUIET)
     identity, link = connection.identity, connection.link
     kind = ["simulated"] * connection.simulated + ["motorised"] * identity.motorised
@@ -51,7 +52,7 @@ def _setting(name: str, value: Setting) -> str:
 class Wire(Widget):
     """The latest bytes each way, with control characters spelt out."""
 
-    def __init__(self, rig: Rig, classes: str = "") -> None:
+    def __init__(self, rig: AppRig, classes: str = "") -> None:
         super().__init__(classes=f"panel {classes}")
         self.border_title, self.border_subtitle = "Wire", "→ sent  ← received"
         self._rig = rig

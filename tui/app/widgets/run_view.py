@@ -1,34 +1,129 @@
-"""The panels of the run screen, kept in step with a guide."""
+"""The panels of the run screen: what to do, what has been read, and the fit so far."""
 
+import math
+from collections.abc import Collection
+
+from textual import getters
 from textual.app import ComposeResult
 from textual.containers import Grid, Vertical
+from textual.widgets import Static
 
 from calib.errors import FieldcheckError
+from calib.estimation.inference import effort_to_settle
 from calib.observation import Observation
+from calib.phrase import plural
 from calib.result import Outlier, Result
+from calib.units.notation import DisplayUnits
+from drivers.manual import columns_to_type
+from drivers.workflows.run.guided import GuidedRun
+from drivers.workflows.run.sights import FACES
+from drivers.workflows.run.walk import entry_of
+from tui.app.shell import Shell
+from tui.app.themes import QUIET
 from tui.app.widgets.gauge import FitView
 from tui.app.widgets.plot import PlotView
-from tui.app.widgets.progress import Instruction, Readings, to_settle
 from tui.app.widgets.readout import Readout
 from tui.app.widgets.sketch import Sketch
-from tui.app.widgets.text import text, without_flags
-from tui.app.work.guide import Guide, entry_of
-from tui.app.work.readings import measured_columns
+from tui.app.widgets.table_view import TableView
+from tui.app.widgets.text import keyed, text, without_flags
+from tui.app.work.readings import (
+    cell_text,
+    heading_of,
+    measured_columns,
+    sight_text,
+    used_columns,
+)
+from tui.rendering import written
+
+_BAR = 20
+_HOPELESS = 20  # times the readings so far
+
+
+class Instruction(Static):
+    """One plain instruction, how far the run is, and the key that moves it on."""
+
+    _length = 0
+
+    def show(self, run: GuidedRun, units: DisplayUnits, *keys: tuple[str, str]) -> None:
+        step, count = run.step, len(run.steps)
+        done = _BAR * run.position // count
+        bar = text("█" * done) + text("░" * (_BAR - done), QUIET)
+        place = f"Step {run.index + 1} of {count}" if step else f"All {count} steps done"
+        words = units.write(step.instruction) if step else "The plan is complete."
+        if run.doubt:
+            place = f"Step {run.step_of(run.doubt.reading) + 1} of {count}"
+            words = f"? {units.write(run.doubt.words)}"
+        elif run.extra:
+            place += f" again, {run.extra} to go"
+        elif step and step.labels.face:
+            place += f" · face {FACES[step.labels.face]}"
+        self.set_class(run.doubt is not None, "doubt")
+        self.border_title = text(f"{place}  ") + bar
+        self.border_subtitle = keyed(*keys)
+        # Only words that may need another number of lines are worth laying the screen out anew.
+        self.update(text(words), layout=max(len(words), self._length) > self.size.width)
+        self._length = len(words)
+
+
+class Readings(TableView):
+    """The readings of a run. Those that do not fit, or were set aside, say so."""
+
+    def __init__(self) -> None:
+        super().__init__("Readings")
+
+    def show_run(
+        self, run: GuidedRun, flagged: Collection[int], units: DisplayUnits, cursor: int | None
+    ) -> None:
+        readings = run.readings
+        planned = [
+            *columns_to_type(run.steps[-1].measure),
+            *columns_to_type(run.plan.measures),
+        ]
+        columns = used_columns(readings, dict.fromkeys(planned)) or measured_columns(readings)
+
+        def row(index: int) -> list[str]:
+            reading = readings[index]
+            sign, remark = "", ""
+            if reading.set_aside is not None:
+                sign, remark = "✗", f"set aside: {units.write(reading.set_aside)}"
+            elif entry_of(reading) in flagged:
+                sign, remark = "?", "does not fit"
+            values = (cell_text(reading, column, units) for column in columns)
+            step = f"{sign} {run.step_of(reading) + 1}"
+            return [step, sight_text(reading), *values, remark]
+
+        header = ["Step", "Sight", *(heading_of(column, units) for column in columns), ""]
+        self.show(header, len(readings), row, {0, *range(2, 2 + len(columns))}, cursor)
+
+
+def _to_settle(result: Result, readings: int) -> str:
+    """How many more readings would settle an inconclusive verdict."""
+    effort = effort_to_settle(result.tests)
+    if effort is None:
+        return ""
+    if effort > _HOPELESS:
+        return "Too near the limit to settle."
+    more = max(1, math.ceil((effort - 1) * readings))
+    return plural(
+        more, "About 1 more reading settles it.", "About {count} more readings settle it."
+    )
 
 
 class RunView(Vertical):
     """The instruction, the sketch, the readout, the readings and the fit."""
 
-    def __init__(self, guide: Guide) -> None:
+    app = getters.app(Shell)
+
+    def __init__(self, run: GuidedRun) -> None:
         super().__init__()
         self._instruction, self._sketch, self._readout = Instruction(), Sketch(), Readout()
         self._readings, self._fit_view = Readings(), FitView()
         self._plot = PlotView(classes="panel roomy")
-        self.follow(guide)
+        self.follow(run)
 
-    def follow(self, guide: Guide) -> None:
+    def follow(self, run: GuidedRun) -> None:
         """Begin afresh with another run."""
-        self.guide = guide
+        self.run = run
         self.fit: Result | FieldcheckError | None = None
         self._last_result: Result | None = None
         self._flagged: set[int] = set()
@@ -41,40 +136,40 @@ class RunView(Vertical):
     @property
     def chosen(self) -> Observation | None:
         """The reading at the cursor."""
-        readings = self.guide.readings
+        readings = self.run.readings
         return readings[self._readings.cursor] if readings else None
 
     def show(self, *, unattended: bool, to_latest: bool = False) -> None:
-        guide = self.guide
-        self._instruction.show(guide, *self._keys(unattended))
-        asked = guide.steps[guide.run.step_of(guide.doubt.reading)] if guide.doubt else guide.step
-        self._sketch.show(guide.steps, asked or guide.steps[-1])
-        cursor = len(guide.readings) - 1 if to_latest else None
-        self._readings.show_run(guide, self._flagged, guide.units, cursor)
-        self.on_sheet_moved()
+        run = self.run
+        self._instruction.show(run, self.app.units, *self._keys(unattended))
+        asked = run.steps[run.step_of(run.doubt.reading)] if run.doubt else run.step
+        self._sketch.show(run.steps, asked or run.steps[-1])
+        cursor = len(run.readings) - 1 if to_latest else None
+        self._readings.show_run(run, self._flagged, self.app.units, cursor)
+        self.on_table_view_moved()
         self._show_fit()
 
     def _keys(self, unattended: bool) -> list[tuple[str, str]]:
-        guide, listens = self.guide, self.guide.rig.listens
+        run, listens = self.run, self.run.rig.listens
         if unattended and listens:
             return [("Record on the instrument.", ""), ("any key", "stops listening")]
         if unattended:
             return [("any key", "stops the unattended run")]
-        if guide.doubt:
+        if run.doubt:
             return [("r", "repeats it"), ("k", "keeps it")]
-        if not guide.step:
+        if not run.step:
             return [("space", "shows the result")]
-        if guide.to_type:
+        if run.to_type:
             return [("0-9 or space", "begins the typing")]
         if listens:
             return [("space", "listens for the instrument's own key")]
-        return [("space", "measures"), *[("a", "goes on unattended")] * bool(guide.move)]
+        return [("space", "measures"), *[("a", "goes on unattended")] * bool(run.move)]
 
-    def on_sheet_moved(self) -> None:
+    def on_table_view_moved(self) -> None:
         if reading := self.chosen:
-            step = self.guide.steps[self.guide.run.step_of(reading)]
+            step = self.run.steps[self.run.step_of(reading)]
             main = next(iter(measured_columns([reading], step.measure)), None)
-            self._readout.show(reading, main, self.guide.units)
+            self._readout.show(reading, main, self.app.units)
 
     def take_fit(self, fit: Result | FieldcheckError) -> Outlier | None:
         """Show a new fit. If it flags a reading anew, put the cursor there and return that."""
@@ -82,18 +177,19 @@ class RunView(Vertical):
         if isinstance(fit, Result):
             known, self._last_result = self._flagged, fit
             self._flagged = {outlier.origin.line or 0 for outlier in fit.outliers}
-            rows = {entry_of(reading): row for row, reading in enumerate(self.guide.readings)}
-            fresh = set() if self.guide.doubt else rows.keys() - known
+            rows = {entry_of(reading): row for row, reading in enumerate(self.run.readings)}
+            fresh = set() if self.run.doubt else rows.keys() - known
             new = next((each for each in fit.outliers if each.origin.line in fresh), None)
             if self._flagged != known:
                 cursor = rows[new.origin.line or 0] if new else None
-                self._readings.show_run(self.guide, self._flagged, self.guide.units, cursor)
+                self._readings.show_run(self.run, self._flagged, self.app.units, cursor)
         self._show_fit()
         return new
 
     def _show_fit(self) -> None:
-        result, units = self._last_result, self.guide.units
-        self._fit_view.show(result, self._remark(), units, stale=result is not self.fit)
+        units, stale = self.app.units, self._last_result is not self.fit
+        result = written(self._last_result, units) if self._last_result else None
+        self._fit_view.show(result, self._remark(), units, stale=stale)
         plot = result.plots[0] if result and result.plots else None
         self._plot.show(plot, units)
         self._plot.border_title = text(plot.title if plot else "Plot")
@@ -102,9 +198,8 @@ class RunView(Vertical):
         if isinstance(self.fit, Result) and self.fit.dof == 0:
             return "No redundancy: ± may be too small."
         if isinstance(self.fit, Result):
-            return to_settle(self.fit, sum(r.set_aside is None for r in self.guide.readings))
-        if self.fit and self._last_result:
-            return f"Not updated: {without_flags(self.fit.cause)}"
-        if self.fit and not self.guide.step:
-            return f"No fit: {without_flags(self.fit.cause)}"
+            return _to_settle(self.fit, sum(r.set_aside is None for r in self.run.readings))
+        if self.fit and (self._last_result or not self.run.step):
+            cause = without_flags(self.app.units.write(self.fit.cause))
+            return f"Not updated: {cause}" if self._last_result else f"No fit: {cause}"
         return "The fit appears here once there are readings enough for it."

@@ -9,7 +9,16 @@ from rich.console import Group
 from calib.result import Heading, Outlier, Result, Table
 from calib.units.notation import NUMBER, DisplayUnits
 from tui.app.widgets.text import without_flags
-from tui.rendering import bullets, conventions, plain, summary
+from tui.rendering import (
+    ESTIMATE_HEADER,
+    HYPOTHESIS_HEADER,
+    bullets,
+    conventions,
+    estimate_rows,
+    hypothesis_rows,
+    plain,
+    summary,
+)
 
 _LONGEST = 30
 _LISTS = ("estimates", "tests", "outliers", "warnings", "notes")
@@ -54,14 +63,9 @@ def overflow(result: Result, units: DisplayUnits) -> Iterator[Table]:
         header: Sequence[str] = [name.capitalize()]
         rows: Sequence[Sequence[str]]
         if name == "estimates":
-            header = ("Estimate", "Value", "Std. unc.", "95 % interval")
-            rows = [(each.label, *each.texts(units)) for each in result.estimates]
+            header, rows = ESTIMATE_HEADER, estimate_rows(result, units)
         elif name == "tests":
-            header = ("Test", "Statistic", "Limit", "Outcome")
-            rows = [
-                (t.label, *map(units(t.notation).text, (t.statistic, t.limit)), t.outcome)
-                for t in result.tests
-            ]
+            header, rows = HYPOTHESIS_HEADER, hypothesis_rows(result, units)
         else:
             rows = [[str(each)] for each in getattr(result, name)]
         headings = [

@@ -22,6 +22,11 @@ class TabBar(Widget):
         self._names, self.count = names, len(names)
         self.active, self.auto_links = 0, False
 
+    def rename(self, names: Sequence[str]) -> None:
+        """Give the same pages other names."""
+        self._names = names
+        self.refresh()
+
     def action_go(self, index: int) -> None:
         self.active = index % len(self._names)
         self.refresh()

@@ -2,15 +2,22 @@
 
 import re
 from collections.abc import Iterable
+from typing import Literal
 
+from textual import getters
 from textual.content import Content
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
 from calib.errors import FieldcheckError
+from calib.units.notation import DisplayUnits
+from tui.app.shell import Shell
 from tui.app.themes import KEY, QUIET
 from tui.rendering import printable
 
+Tone = Literal["news", "doubt", "problem"]
+
+_SIGNS = {"news": "", "doubt": "? ", "problem": "✗ "}
 _INITIALS = ("edm", "vce", "iso", "co2", "ppm")
 _COMMAND = r"fieldcheck(?: [a-z][a-z0-9-]*){1,3}(?: [A-Z]+)?(?: --\S+(?: (?!--)\S+)?)+"
 _FLAG = re.compile(_COMMAND + r"|(?<![^\s(])--([a-z]+(?:-[a-z0-9]+)*)")
@@ -68,30 +75,38 @@ class Menu(OptionList):
 class Notice(Static):
     """What is going on, or what went wrong. It takes no room while it has nothing to say."""
 
+    app = getters.app(Shell)
+
     def __init__(self) -> None:
         super().__init__(markup=False)
-        self.words = ""
+        self.words = ""  # as they are shown
         self.display = False
+        self._said: tuple[str, Tone] = ("", "news")
 
-    def say(self, words: str = "", tone: str = "news") -> None:
-        """Show some words, or none. The tone is `news`, `doubt` or `problem`."""
-        sign = {"news": "", "doubt": "? ", "problem": "✗ "}[tone]
+    def say(self, words: str = "", tone: Tone = "news") -> None:
+        """Show some words in the user's units, or none."""
+        self._said = (words, tone)
         if words or self.words:
-            self.words = words
+            self.words = self.app.units.write(words)
             self.display = bool(words)
             self.set_classes(tone if words else "")
-            self.update(text(sign + words))
+            self.update(text(_SIGNS[tone] + self.words))
 
-    def problem(self, error: FieldcheckError) -> None:
-        self.say(error_text(error), "problem")
+    def say_again(self) -> None:
+        """Write the same words in the units now chosen."""
+        self.say(*self._said)
+
+    def problem(self, error: FieldcheckError, then: str = "") -> None:
+        """Show an error, and after it any words on how to go on."""
+        self.say(f"{error_text(error, self.app.units)} {then}".strip(), "problem")
 
 
-def error_text(error: FieldcheckError) -> str:
-    """An error as one paragraph."""
-    cause = f"{error.place}: {error.cause}" if error.place else sentence(error.cause)
-    return without_flags(" ".join(f"{cause} {error.mend}".split()))
+def error_text(error: FieldcheckError, units: DisplayUnits) -> str:
+    """An error as one paragraph, which names options as a form does."""
+    words = units.write(error)
+    return without_flags(" ".join((words if error.place else sentence(words)).split()))
 
 
 def sentence(words: str) -> str:
-    """The words with a capital."""
+    """Finished text, beginning with a capital."""
     return words[:1].upper() + words[1:]

@@ -9,6 +9,7 @@ from pathlib import Path
 from rich.console import Console
 
 from calib.options import Option, declared, parse_options
+from calib.phrase import joined
 from calib.records.folders import write_new
 from calib.records.job.journal import Job
 from calib.result import Result, Table
@@ -17,8 +18,17 @@ from calib.units.notation import DisplayUnits
 from drivers.files.formats import read
 from drivers.files.tables.writer import write_csv
 from drivers.source import Dataset
-from tui.app.work.keeping import Kept
-from tui.rendering import SIMULATED, bullets, conventions, plain, summary, table_grid, verdict_text
+from drivers.workflows.filing import KeptResult
+from tui.rendering import (
+    SIMULATED,
+    bullets,
+    conventions,
+    plain,
+    summary,
+    table_grid,
+    verdict_text,
+    written,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +54,7 @@ def exports_of(result: Result, units: DisplayUnits, table: Table | None) -> Iter
         )
     if table:
         yield _text_file("This table, as CSV", ".csv", lambda: _table_csv(table, units))
-    yield _text_file("The report, as text", ".txt", lambda: _report(result, units))
+    yield _text_file("The report, as text", ".txt", lambda: _report(written(result, units), units))
     yield _text_file(
         "The result, as JSON in SI",
         ".json",
@@ -52,8 +62,8 @@ def exports_of(result: Result, units: DisplayUnits, table: Table | None) -> Iter
     )
 
 
-def exports_of_kept(kept: Kept, units: DisplayUnits) -> Iterator[Export]:
-    """What needs the job behind a result."""
+def exports_of_kept(kept: KeptResult, units: DisplayUnits) -> Iterator[Export]:
+    """The files that are made from the job behind a result."""
     from calib.records.certificate.issue import (
         CertificateOptions,
         write_certificate,
@@ -67,8 +77,8 @@ def exports_of_kept(kept: Kept, units: DisplayUnits) -> Iterator[Export]:
         path, run = kept.place()
         with Job(path, "write") as job:
             options = parse_options(CertificateOptions, {**texts, "result": run})
-            written = write_certificate(job, out, options, units)
-        return " ".join([f"Its number is {written.number}.", *written.warnings])
+            issued = write_certificate(job, out, options, units)
+        return joined(" ", [f"Its number is {issued.number}.", *issued.warnings])
 
     asked = [each for each in declared(CertificateOptions) if each.name != "result"]
     what = "A certificate" if kept.observed else "A numbered report"

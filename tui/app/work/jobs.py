@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from calib.errors import StorageError
+from calib.identity import Identity
 from calib.records.folders import jobs_folder
-from calib.records.job.archive import thaw
-from calib.records.job.journal import Entry, Job, Kind, understood
+from calib.records.job.entries import ObservationRecord, RunRecord
+from calib.records.job.journal import Job, JobEntry
 from calib.result import Verdict
+from drivers.workflows.run.resuming import final_result, instrument_of
 
 _RECENT = 20
 
@@ -25,43 +26,32 @@ class RunSummary:
     check: str | None
     calculator: str | None
     verdict: Verdict | None  # None until it has a result of all its observations
-    model: str
-    serial: str
-    empty: bool
+    identity: Identity
+    empty: bool  # it has no observations
 
     @property
     def unfinished(self) -> bool:
         return bool(self.check) and self.verdict is None
 
 
-def _summary(job: Job, begun: Entry) -> RunSummary:
-    with understood(job, begun):
-        last = max((entry.number for entry in job.latest(Kind.OBSERVATION, begun.run)), default=0)
-        stored = job.latest(Kind.RESULT, begun.run)
-        results = [thaw(entry.body["result"]) for entry in stored if entry.number > last]
-        identity = described(job, begun.run).get("identity", {})
-        return RunSummary(
-            job.path,
-            begun.run,
-            begun.time[:16].replace("T", " "),
-            begun.body["check"],
-            begun.body.get("calculator"),
-            results[0].verdict if results else None,
-            identity.get("model", ""),
-            identity.get("serial", ""),
-            not last,
-        )
-
-
-def described(job: Job, run: int) -> dict[str, Any]:
-    """The latest record of a run's instrument, if it has one."""
-    return next((entry.body for entry in job.latest(Kind.CONNECTION, run)), {})
+def _summary(job: Job, begun: JobEntry[RunRecord]) -> RunSummary:
+    result = final_result(job, begun.run)
+    return RunSummary(
+        job.path,
+        begun.run,
+        begun.time[:16].replace("T", " "),
+        begun.record.check,
+        begun.record.calculator,
+        result.verdict if result else None,
+        instrument_of(job, begun.run).identity,
+        empty=not job.latest(ObservationRecord, begun.run),
+    )
 
 
 def runs_in(path: Path) -> list[RunSummary]:
     """Every run of a job, the latest first."""
     with Job(path, "read") as job:
-        return [_summary(job, begun) for begun in job.entries(Kind.RUN)][::-1]
+        return [_summary(job, begun) for begun in job.entries(RunRecord)][::-1]
 
 
 def recent_jobs(remembered: Iterable[str]) -> list[RunSummary]:
@@ -78,4 +68,4 @@ def _latest_runs(paths: Iterable[Path]) -> Iterator[RunSummary]:
     for path in paths:
         # Opening a damaged job by name says what is wrong with it; this list need not.
         with suppress(StorageError), Job(path, "read") as job:
-            yield from (_summary(job, begun) for begun in job.latest(Kind.RUN))
+            yield from (_summary(job, begun) for begun in job.latest(RunRecord))

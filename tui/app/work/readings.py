@@ -7,6 +7,7 @@ from calib.procedure import Measurand
 from calib.units.columns import COLUMN, OBSERVATION_COLUMNS, Column
 from calib.units.notation import DisplayUnits
 from drivers.manual import columns_to_type
+from drivers.workflows.run.sights import FACES
 
 _LABELS = {
     "hz": "Hz",
@@ -15,7 +16,6 @@ _LABELS = {
     "slope_distance": "Slope dist.",
     "ppm": "Scale",
 }
-FACES = {1: "I", 2: "II"}
 
 
 def label_of(column: Column) -> str:

@@ -2,48 +2,40 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
-from enum import StrEnum
 
 from calib.errors import FieldcheckError, InputError
 from calib.options import parse_options
 from calib.phrase import listing
 from calib.records.register.equipment import Equipment
 from drivers.connection import Connection
-from drivers.errors import DeviceError, LinkDown, NoReply
 from drivers.link.frames import Direction
 from drivers.manual import MANUAL
+from drivers.workflows.filing import Filing
 from drivers.workflows.probe import ports, probe
-from tui.app.work.keeping import recognise
-from tui.cli.connecting import ConnectionOptions
+from drivers.workflows.rig import LinkState, Rig
+from tui.connecting import ConnectionOptions
 
 _WIRE_KEPT = 400
 
 
-class State(StrEnum):
-    """How the link stands, as the screen says it."""
+class AppRig(Rig):
+    """A rig whose instrument the user chooses and changes, and whose state the screens follow.
 
-    NONE = "no instrument"
-    BY_HAND = "typed by hand"
-    CONNECTING = "connecting"
-    CONNECTED = "connected"
-    MEASURING = "measuring"
-    LOST = "link lost"
+    Its methods wait on the port, so call them off the UI's thread.
+    """
 
-
-class Rig:
-    """One instrument at a time. Its methods wait on the port, so call them off the UI's thread."""
+    HOW_TO_CONNECT = "Press C to connect one."
 
     def __init__(self, changed: Callable[[], object] = lambda: None) -> None:
-        self.connection: Connection | None = None
-        self.equipment: Equipment | None = None  # what the register knows of it
+        super().__init__(identify_after_silence=True)
+        self.state = LinkState.NONE
+        self.equipment: Equipment | None = None  # what the register knows of the instrument
         self.stuck: list[str] = []  # settings of the last instrument that were not put back
-        self.state = State.NONE
-        self.choice: dict[str, str] = {}  # what reaches this instrument again
+        self.choice: dict[str, str] = {}  # the options that reach this instrument again
         self.wire: deque[tuple[Direction, bytes]] = deque(maxlen=_WIRE_KEPT)
-        self.lock = threading.RLock()  # held from a request until its answer is stored
         self._changed = changed
         self._listed = False
         self._opening: Connection | None = None
@@ -56,24 +48,14 @@ class Rig:
         return str(connection.identity) or connection.device.title if connection else ""
 
     @property
-    def ready(self) -> bool:
-        """Whether the user has said where readings come from."""
-        return self.connection is not None or self.state is State.BY_HAND
-
-    @property
-    def listens(self) -> bool:
-        """Whether the crew measures by the instrument's own key."""
-        return bool(self.connection and self.connection.device.listens)
-
-    @property
     def stuck_words(self) -> str:
         """What to say if settings could not be put back."""
-        return f"Set these back on the instrument by hand: {listing(self.stuck)}." * bool(
-            self.stuck
-        )
+        if not self.stuck:
+            return ""
+        return f"Set these back on the instrument by hand: {listing(self.stuck)}."
 
-    def _become(self, state: State) -> None:
-        self.state = state
+    def _become(self, state: LinkState) -> None:
+        super()._become(state)
         self._changed()
 
     def connect(
@@ -86,16 +68,16 @@ class Rig:
             choice = dict(choice)
             if choice.get("device") == MANUAL:
                 self.choice = {"device": MANUAL}
-                self._become(State.BY_HAND)
+                self._become(LinkState.BY_HAND)
                 return
-            self._become(State.CONNECTING)
+            self._become(LinkState.CONNECTING)
             try:
                 self.connection = self._open(choice, progress)
                 self.choice = choice
                 self.recognise()
                 self._listed = _is_listed(choice["port"])
             finally:
-                self._become(State.CONNECTED if self.connection else State.NONE)
+                self._become(LinkState.CONNECTED if self.connection else LinkState.NONE)
 
     def _open(self, choice: dict[str, str], progress: Callable[[str], None]) -> Connection:
         def tell(trying: str) -> None:
@@ -115,7 +97,7 @@ class Rig:
 
     def recognise(self) -> None:
         """Look the instrument up in the register."""
-        self.equipment = recognise(self.connection.identity.serial if self.connection else "")
+        self.equipment = Filing().recognise(self.record().identity.serial)
 
     def interrupt(self) -> None:
         """End the wait for the instrument, or for a probe. This one returns at once."""
@@ -137,40 +119,11 @@ class Rig:
                 connection.link.interruption.clear()  # or it would cut the putting back short
                 connection.close()
                 self.stuck = list(connection.changed)
-            self._become(State.NONE)
-
-    @contextmanager
-    def measuring(self) -> Iterator[None]:
-        """Have the port to oneself, first opening it again if it was lost."""
-        with self.lock:
-            if self.connection is None:
-                raise InputError("no instrument is connected.", mend="Press C to connect one.")
-            if self.state is State.LOST:
-                self._reopen(self.connection)
-            self._become(State.MEASURING)
-            after = State.CONNECTED
-            try:
-                yield
-            except (LinkDown, NoReply) as error:
-                after = State.LOST if error.is_failure else after
-                raise
-            finally:
-                self._become(after)
+            self._become(LinkState.NONE)
 
     def _reopen(self, connection: Connection) -> None:
-        before, after = connection.identity, State.LOST
-        self._become(State.CONNECTING)
-        try:
-            connection.open()
-            if connection.identity.serial != before.serial:
-                found, connection.identity = connection.identity, before
-                raise DeviceError(
-                    f"{found} is on the cable now, not {before}.",
-                    mend="Plug the first one in again, or press C to connect anew.",
-                )
-            after = State.CONNECTED
-        finally:
-            self._become(after)
+        super()._reopen(connection)
+        self.recognise()  # it may be another instrument
 
     def when_idle(self, work: Callable[[], object]) -> None:
         """Do this once a measurement under way is stored. It does not wait for that."""
@@ -187,8 +140,8 @@ class Rig:
             return
         try:
             if self.connection and not _is_listed(self.choice["port"]):
-                self._become(State.LOST)
-            elif self.connection and self.state is State.LOST:
+                self._become(LinkState.LOST)
+            elif self.connection and self.state is LinkState.LOST:
                 with suppress(FieldcheckError):
                     self._reopen(self.connection)
         finally:

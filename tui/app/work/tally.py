@@ -22,7 +22,7 @@ def fine_notation(column: Column) -> Notation:
 
 
 @dataclass(slots=True)
-class Running:
+class RunningMean:
     """Welford's running statistics of one column, kept as offsets from its first value."""
 
     column: Column
@@ -70,7 +70,7 @@ class Tally:
     """The statistics of one sight. Another point, or the other face, begins them anew."""
 
     def __init__(self) -> None:
-        self.running: dict[str, Running] = {}
+        self.running: dict[str, RunningMean] = {}
         self._sight: tuple[str | None, int | None] | None = None
 
     def add(self, observation: Observation) -> None:
@@ -78,4 +78,4 @@ class Tally:
             self._sight, self.running = sight, {}
         for column in measured_columns([observation]):
             value = observation.number(column.name)
-            self.running.setdefault(column.name, Running(column, value)).add(value)
+            self.running.setdefault(column.name, RunningMean(column, value)).add(value)

@@ -2,20 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from calib.catalogue import CALCULATORS, CHECKS, NETWORKS, PLANNERS
 from calib.declaration import Calculator
 from calib.options import Option, declared, parse_options
-from calib.records.folders import new_job_path
-from calib.records.job.journal import Job
-from calib.records.register.filing import store_calculation
 from calib.result import Result
 from drivers.source import ReadOptions
 from drivers.workflows.evaluate import load_options
-from tui.app.work.keeping import Kept
+from drivers.workflows.filing import Filing, KeptResult
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +29,7 @@ class Tool:
         reading = declared(ReadOptions) if self.reads_raw else ()
         return [*declared(self.calculator().options), *(replace(o, advanced=True) for o in reading)]
 
-    def evaluate(self, given: Mapping[str, Any]) -> tuple[Result, Kept | None]:
+    def evaluate(self, given: Mapping[str, Any]) -> tuple[Result, KeptResult | None]:
         """The result, which goes into a job once it is filed or printed with a number."""
         calculator = self.calculator()
         own = {each.name for each in declared(calculator.options)}
@@ -43,13 +39,9 @@ class Tool:
         )
         found = calculator.evaluate(options)
         result = replace(found, warnings=[*warnings, *found.warnings])
-
-        @cache
-        def place() -> tuple[Path, int]:
-            with Job(new_job_path(calculator.name)) as job:
-                return job.path, store_calculation(job, calculator, options, result)
-
-        return result, None if self.is_rehearsal else Kept(place, observed=False)
+        if self.is_rehearsal:
+            return result, None
+        return result, KeptResult.of_calculation(calculator, options, result, Filing())
 
 
 def rehearsal(check: str) -> Tool:

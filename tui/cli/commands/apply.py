@@ -14,23 +14,25 @@ from drivers.files.tables.writer import write_csv
 from drivers.source import ReadOptions, Source
 from tui.cli.declared import declared_command
 from tui.cli.filing import RegisterOptions
-from tui.cli.output import Output, ResultOutput, tell
+from tui.cli.output import OutputOptions, ResultOutputOptions, tell
 
 
 @dataclass(frozen=True, kw_only=True)
 class ApplyOptions(RegisterOptions):
-    """Whose calibration, and where to."""
+    """Whose calibration is applied, and where the corrected table goes."""
 
     instrument: tuple[str, ...] = option(
-        Many(Serial()), "The instrument that measured; repeat it for a staff.", required=True
+        Many(Serial()),
+        "The serial number of the instrument that measured. Give it again for a staff.",
+        required=True,
     )
-    out: str = option(Text(), "The new file: NAME.csv.", required=True)
+    out: str = option(Text(), "The new file to write, such as corrected.csv.", required=True)
     date: str | None = option(Day(), "The day of measuring, in place of the file's own dates.")
     expired: bool = option(Flag(), "Use a calibration even after its interval has run out.")
 
 
-@declared_command(ApplyOptions, ReadOptions, Output, arguments=["file"])
-def command(file: str, asked: ApplyOptions, reading: ReadOptions, output: Output) -> None:
+@declared_command(ApplyOptions, ReadOptions, OutputOptions, arguments=["file"])
+def command(file: str, asked: ApplyOptions, reading: ReadOptions, output: OutputOptions) -> None:
     """Correct a raw file or a table with the calibration valid on its date."""
     from calib.records.register.applying import apply_calibrations
 
@@ -54,4 +56,4 @@ def command(file: str, asked: ApplyOptions, reading: ReadOptions, output: Output
     write_new(asked.out, table.getvalue().encode())
     tell(f"Wrote {asked.out}")
     warnings = [*dataset.warnings, *result.warnings]
-    ResultOutput(**vars(output), full=True).report(replace(result, warnings=warnings))
+    ResultOutputOptions(**vars(output), full=True).report(replace(result, warnings=warnings))

@@ -8,7 +8,7 @@ from calib.options import Text, option
 from calib.records.certificate.issue import CertificateOptions, write_certificate
 from calib.records.job.journal import Job
 from tui.cli.declared import declared_command
-from tui.cli.output import Output, print_json, warn
+from tui.cli.output import OutputOptions, print_json, warn
 from tui.rendering import SIMULATED, printable
 
 
@@ -21,8 +21,10 @@ class CertificateFile:
     )
 
 
-@declared_command(CertificateFile, CertificateOptions, Output, arguments=["job"])
-def command(path: str, to: CertificateFile, options: CertificateOptions, output: Output) -> None:
+@declared_command(CertificateFile, CertificateOptions, OutputOptions, arguments=["job"])
+def command(
+    path: str, to: CertificateFile, options: CertificateOptions, output: OutputOptions
+) -> None:
     """Write the certificate of a result in a job."""
     with Job(path, "write") as job:
         written = write_certificate(job, to.out, options, output.units)

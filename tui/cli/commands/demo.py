@@ -6,28 +6,28 @@ from dataclasses import dataclass
 from calib.options import Count, option
 from calib.result import Estimate, Result
 from calib.units.notation import DisplayUnits
+from drivers.workflows.demo import run_demo
 from tui.cli.declared import declared_command
-from tui.cli.output import Output, print_json, show
-from tui.demo import run_demo
-from tui.rendering import bullets, grid, plain, verdict_text
+from tui.cli.output import OutputOptions, print_json, show
+from tui.rendering import bullets, grid, plain, verdict_text, written
 
 
 @dataclass(frozen=True, kw_only=True)
-class DemoOptions(Output):
+class DemoOptions(OutputOptions):
     """Which simulated instruments to check."""
 
-    seed: int = option(Count(0, 999_999_999), "Fixes the planted errors and the noise.", "0")
+    seed: int = option(Count(0, 999_999_999), "The seed of the planted errors and the noise.", "0")
 
 
 @declared_command(DemoOptions)
 def command(options: DemoOptions) -> None:
     """Run three checks on simulated instruments, beside their true errors."""
-    trials = run_demo(options.seed)
+    shown = run_demo(options.seed)
     if options.json:
-        print_json({"results": [result.to_json() | {"truth": truth} for result, truth in trials]})
+        print_json({"results": [result.to_json() | {"truth": truth} for result, truth in shown]})
         return
-    for result, truth in trials:
-        _show(result, truth, options.units)
+    for result, truth in shown:
+        _show(written(result, options.units), truth, options.units)
     show(plain("About one 95 % interval in twenty misses the truth. --seed plants other errors."))
 
 

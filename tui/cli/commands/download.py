@@ -13,9 +13,9 @@ from drivers.files.formats import read_source
 from drivers.link.frames import Link, SerialSettings
 from drivers.source import ReadOptions, Source
 from drivers.workflows.download import download
-from tui.cli.connecting import SECONDS
 from tui.cli.declared import declared_command
 from tui.cli.output import print_json, tell, warn
+from tui.connecting import SECONDS
 from tui.rendering import printable
 
 

@@ -18,9 +18,9 @@ from calib.records.register.register import Register
 from calib.result import Result
 from tui.cli.declared import declared_command, given_for, parameters, take
 from tui.cli.filing import RegisterOptions
-from tui.cli.output import Output, print_json, show, tell, warn
-from tui.cli.strip_chart import strip_chart
-from tui.rendering import SIMULATED, bullets, plain, printable, summary, table_grid
+from tui.cli.output import OutputOptions, print_json, show, tell, units_in_force, warn
+from tui.cli.strip_chart import LEGEND, strip_chart
+from tui.rendering import SIMULATED, bullets, plain, printable, summary, table_grid, written
 
 command = click.Group(help="Keep the register: equipment, its history, and what is due.")
 
@@ -63,7 +63,7 @@ def _entering(*, new: bool, help: str) -> click.Command:
 
 @declared_command(RegisterOptions, JsonOption, arguments=["serial"])
 def _show(serial: str, where: RegisterOptions, output: JsonOption) -> None:
-    """Show the particulars of one piece."""
+    """Show the particulars of one piece of equipment."""
     with where.open_register("read") as register:
         _describe(register[serial], output)
 
@@ -75,8 +75,10 @@ def _print_list(result: Result, output: JsonOption) -> None:
     from rich.cells import cell_len
 
     # Rich takes a millisecond to lay out a row, and a fleet has a thousand.
+    units = units_in_force()
+    result = written(result, units)
     table = result.tables[0]
-    header, rows = table.texts(Output().units)
+    header, rows = table.texts(units)
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["─" * width for width in widths])
@@ -99,7 +101,7 @@ def _list(where: RegisterOptions, output: JsonOption) -> None:
 class DueOptions(RegisterOptions):
     """How far to look ahead."""
 
-    within: int = option(Count(least=0, most=36500), "Days to look ahead.", "30")
+    within: int = option(Count(least=0, most=36500), "How many days to look ahead.", "30")
     on: str | None = option(Day(), "Count from this day, not from today.")
 
 
@@ -115,12 +117,14 @@ def _due(asked: DueOptions, output: JsonOption) -> None:
 class HistoryOptions(RegisterOptions):
     """Which part of a history."""
 
-    parameter: str | None = option(Text(), "One parameter alone: zero, or edm-baseline.zero.")
+    parameter: str | None = option(
+        Text(), "Show one parameter alone, such as zero or edm-baseline.zero."
+    )
     simulated: bool = option(Flag(), "Show the results from a simulator instead of the real ones.")
 
 
-@declared_command(HistoryOptions, Output, arguments=["serial"])
-def _history(serial: str, asked: HistoryOptions, output: Output) -> None:
+@declared_command(HistoryOptions, OutputOptions, arguments=["serial"])
+def _history(serial: str, asked: HistoryOptions, output: OutputOptions) -> None:
     """Plot each parameter over time, and test it for drift and jumps."""
     from calib.records.register.history import history
 
@@ -130,6 +134,7 @@ def _history(serial: str, asked: HistoryOptions, output: Output) -> None:
         print_json(result.to_json())
         return
     units = output.units
+    result = written(result, units)
     show(plain(result.title, "bold"), *[plain(SIMULATED)] * result.simulated)
     for plot in result.plots:
         show("", plain(plot.title, "bold"), plain("\n".join(strip_chart(plot, units))))
@@ -137,9 +142,7 @@ def _history(serial: str, asked: HistoryOptions, output: Output) -> None:
     for table in result.tables:
         if table.name in ("outlook", "results") and table.rows:
             show("", plain(table.title, "bold"), table_grid(table, units))
-    legend = ["A bar is as long as its 95 % interval; ┊ is the tolerance, · is zero."] * bool(
-        result.plots
-    )
+    legend = [LEGEND] if result.plots else []
     show(*bullets("Advice", result.advice), *bullets("Notes", [*legend, *result.notes]))
 
 
@@ -180,13 +183,13 @@ def _import(jobs: tuple[str, ...], **values: Any) -> None:
 def _import_one(
     register: Register, path: Path, serial: str | None, output: JsonOption
 ) -> dict[str, Any]:
-    """One bad job does not keep the others out."""
+    """Import a job and report on it. A bad one is told, and does not keep the others out."""
     try:
         with Job(path, "read") as job:
             done = import_job(register, job, [serial] if serial else [])
     except FieldcheckError as error:
         error.locate(path)
-        tell(str(error))
+        tell(error)
         return {"job": str(path), "error": error.cause, **asdict(Imported())}
     if done.unnamed:
         warn(
@@ -212,7 +215,7 @@ _IMPORT = click.Command(
 )
 for _name, _command in {
     "add": _entering(new=True, help="Enter an instrument, prism, staff, sensor or baseline."),
-    "edit": _entering(new=False, help="Change the particulars of one piece."),
+    "edit": _entering(new=False, help="Change the particulars of one piece of equipment."),
     "show": _show,
     "list": _list,
     "import": _IMPORT,

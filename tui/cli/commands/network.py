@@ -1,9 +1,7 @@
 """`fieldcheck network adjust`, `design` and `compare`."""
 
-import logging
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -11,40 +9,30 @@ import click
 from calib.catalogue import NETWORKS
 from calib.declaration import Calculator
 from calib.network.options import NetworkFile
-from calib.network.progress import PROGRESS
 from calib.options import declared
 from drivers.source import ReadOptions
 from drivers.workflows.evaluate import load_options
+from drivers.workflows.filing import KeptResult
 from tui.cli.declared import CatalogueGroup, given_for, parameter, parameters, take
 from tui.cli.filing import FileFilingOptions
-from tui.cli.output import ResultOutput, tell, warn
+from tui.cli.narration import narrate
+from tui.cli.output import ResultOutputOptions, tell, warn
+from tui.progress import hearing_progress
 
 _QUIET_SECONDS = 1.5
 
 
-class _Progress(logging.Handler):
-    """Says what is being done now and then, so a short run says nothing."""
+def _telling_now_and_then() -> Callable[[str], None]:
+    """Make a listener that tells a stage only after a silence, so a short run says nothing."""
+    last = time.monotonic()
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._last = time.monotonic()
+    def hear(stage: str) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _QUIET_SECONDS:
+            last = time.monotonic()
+            tell(f"{stage} …")
 
-    def emit(self, record: logging.LogRecord) -> None:
-        if time.monotonic() - self._last >= _QUIET_SECONDS:
-            self._last = time.monotonic()
-            tell(f"{record.getMessage()} …")
-
-
-@contextmanager
-def _showing_progress() -> Iterator[None]:
-    handler, level = _Progress(), PROGRESS.level
-    PROGRESS.addHandler(handler)
-    PROGRESS.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        PROGRESS.removeHandler(handler)
-        PROGRESS.setLevel(level)
+    return hear
 
 
 def _build(calculator: Calculator[Any]) -> click.Command:
@@ -52,19 +40,22 @@ def _build(calculator: Calculator[Any]) -> click.Command:
     files = [each for each in every if isinstance(each.kind, NetworkFile) and each.required]
 
     def callback(**values: Any) -> None:
-        output, filing = take(ResultOutput, values), take(FileFilingOptions, values)
+        output, kept = take(ResultOutputOptions, values), take(FileFilingOptions, values)
         given, reading = given_for(values, calculator.options), take(ReadOptions, values)
-        with _showing_progress():
+        with hearing_progress(_telling_now_and_then()):
             options, warnings = load_options(calculator.options, given, reading)
             warn(*warnings)
             result = calculator.evaluate(options)
-        filing.keep_calculation(calculator, options, result)
+        if kept.keeps:
+            filing = kept.filing
+            stored = KeptResult.of_calculation(calculator, options, result, filing, narrate)
+            stored.file(filing, narrate)
         output.report(result)
 
     params = [
         *(click.Argument([each.name]) for each in files),
         *(parameter(each) for each in every if each not in files),
-        *parameters(ReadOptions, FileFilingOptions, ResultOutput),
+        *parameters(ReadOptions, FileFilingOptions, ResultOutputOptions),
     ]
     help = " ".join(f"{each.name.upper()}: {each.help}" for each in files)
     return click.Command(None, callback=callback, params=params, help=help)

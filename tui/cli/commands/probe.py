@@ -7,9 +7,9 @@ import click
 from calib.options import Flag, Text, option
 from drivers.devices import device_named, plugin_faults
 from drivers.workflows.probe import probe
-from tui.cli.connecting import SECONDS
 from tui.cli.declared import declared_command
 from tui.cli.output import print_json, tell, warn
+from tui.connecting import SECONDS
 from tui.rendering import printable
 
 

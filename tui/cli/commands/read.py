@@ -9,26 +9,27 @@ import click
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.options import Flag, option
+from calib.phrase import plural
 from calib.units.columns import Column
 from calib.units.notation import DisplayUnits
 from drivers.files.formats import read_source
 from drivers.files.tables.writer import columns_in_use, write_csv
 from drivers.source import Dataset, ReadOptions, Source
 from tui.cli.declared import declared_command
-from tui.cli.output import Output, print_json, tell, warn
+from tui.cli.output import OutputOptions, print_json, tell, warn
 from tui.rendering import SIMULATED, printable
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExportOptions(Output):
+class ListingOptions(OutputOptions):
     """The form in which to print."""
 
     csv: bool = option(Flag(), "Print CSV for a spreadsheet, in gon and m or the units shown.")
-    gsi: bool = option(Flag(), "Print Leica GSI16.")
+    gsi: bool = option(Flag(), "Print the observations as Leica GSI16.")
 
 
-@declared_command(ReadOptions, ExportOptions, arguments=["file"])
-def command(file: str, reading: ReadOptions, output: ExportOptions) -> None:
+@declared_command(ReadOptions, ListingOptions, arguments=["file"])
+def command(file: str, reading: ReadOptions, output: ListingOptions) -> None:
     """Show the observations in a table, a raw instrument file or a job."""
     if output.csv + output.gsi + output.json > 1:
         raise InputError("only one form can be printed.", mend="Give --csv, --gsi or --json.")
@@ -47,8 +48,8 @@ def command(file: str, reading: ReadOptions, output: ExportOptions) -> None:
         print_json({**about, "observations": rows, "warnings": dataset.warnings})
     else:
         click.echo("\n".join(_aligned(dataset.observations, output.units)))
-        count = len(dataset.observations)
-        tell(f"{count} observation{'' if count == 1 else 's'}, read as {dataset.format}.")
+        one, many = "1 observation, read as {format}.", "{count} observations, read as {format}."
+        tell(plural(len(dataset.observations), one, many, format=dataset.format))
 
 
 def _print_gsi(dataset: Dataset) -> None:

@@ -1,6 +1,7 @@
 """`fieldcheck run NAME`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,79 +10,81 @@ import click
 from calib.catalogue import CHECKS
 from calib.declaration import Check
 from calib.errors import InputError
-from calib.options import dump_options
 from calib.phrase import listing
 from calib.records.job.journal import Job
 from drivers.workflows.evaluate import load_options
-from tui.cli.connecting import ConnectionOptions
+from drivers.workflows.rig import Rig
+from drivers.workflows.run.guided import GuidedRun
+from drivers.workflows.run.resuming import overruled_flags, unfinished_run
+from tui.cli.connecting import connected
 from tui.cli.declared import CatalogueGroup, given_for, parameters, take
 from tui.cli.filing import FilingOptions
-from tui.cli.output import ResultOutput, tell, warn
+from tui.cli.narration import narrate
+from tui.cli.output import ResultOutputOptions, tell, warn
 from tui.cli.prompts import PromptOptions, ask_particulars, confirm, lead
-from tui.runner import Run
+from tui.connecting import ConnectionOptions
 
 
-def _to_resume(
-    check: Check[Any], given: Mapping[str, Any], path: str | None, prompts: PromptOptions
-) -> int | None:
-    """The number of the run to go on with, if the job has one and the crew wants that."""
-    run = None
-    if path and Path(path).is_file() and Path(path).stat().st_size:
-        with Job(path, "read") as job:
-            run = Run.unfinished(job, check.name)
-    if run is None:
-        if prompts.resume:
-            raise InputError(
-                f"there is no unfinished run of {check.name} to resume.",
-                mend="Name its job with --job, or leave --resume out to begin anew.",
-                place=path,
-            )
+def _unfinished(check: Check[Any], path: str | None) -> GuidedRun | None:
+    """The job's unfinished run of this check, only to be looked at."""
+    if not (path and Path(path).is_file() and Path(path).stat().st_size):
         return None
-    if not prompts.resume:
-        done = f"{run.position} of {len(run.plan.steps)} steps done"
-        tell(f"This job has an unfinished run of {check.name}, with {done}.")
-        if not prompts.attended:
-            tell("A new run begins. To go on with an unfinished one, add --resume.")
-        if not (prompts.attended and confirm("Go on with it?")):
-            return None
-    kept = dump_options(run.options)
-    if named := {name: value for name, value in given.items() if value is not None}:
-        asked = dump_options(load_options(check.options, kept | named)[0])
-        if other := [
-            f"--{name.replace('_', '-')}" for name in asked if asked[name] != kept.get(name)
-        ]:
-            warn(f"the run keeps the {listing(other)} that it began with.")
-    return run.number
+    with Job(path, "read") as job:
+        number = unfinished_run(job, check.name)
+        return GuidedRun(job, number, Rig()) if number else None
+
+
+def _wants_resumed(run: GuidedRun, prompts: PromptOptions) -> bool:
+    if prompts.resume:
+        return True
+    done = f"{run.position} of {len(run.steps)} steps done"
+    tell(f"This job has an unfinished run of {run.check.name}, with {done}.")
+    if not prompts.attended:
+        tell("A new run begins. To go on with an unfinished one, add --resume.")
+    return prompts.attended and confirm("Go on with it?")
+
+
+def _opener(
+    check: Check[Any], given: Mapping[str, Any], path: str | None, prompts: PromptOptions
+) -> Callable[..., GuidedRun]:
+    """Settle, before a port is opened, whether a run is resumed or begun, and with what options."""
+    run = _unfinished(check, path)
+    if run and _wants_resumed(run, prompts):
+        if flags := overruled_flags(run.options, given):
+            warn(f"the run keeps the {listing(flags)} that it began with.")
+        return partial(GuidedRun.resume, run.job.path, run.number)
+    if prompts.resume:
+        raise InputError(
+            f"there is no unfinished run of {check.name} to resume.",
+            mend="Name its job with --job, or leave --resume out to begin anew.",
+            place=path,
+        )
+    options, warnings = load_options(check.options, given)
+    warn(*warnings)
+    check.plan(options)  # a plan that cannot be made is refused now
+    return partial(GuidedRun.start, check, options)
 
 
 def _build(check: Check[Any]) -> click.Command:
     def callback(**values: Any) -> None:
-        where, filing = take(ConnectionOptions, values), take(FilingOptions, values)
-        prompts, output = take(PromptOptions, values), take(ResultOutput, values)
-        answers, given = prompts.answers(), given_for(values, check.options)
-        options = None
-        if not (resumed := _to_resume(check, given, filing.job, prompts)):
-            options, warnings = load_options(check.options, given)
-            warn(*warnings)
-            check.plan(options)  # refused now, before a port is opened and a job is made
-        with where.connected() as connection, filing.open_job(check.name) as job:
-            if resumed:
-                run = Run(job, resumed)
-                run.attach(connection)
-            else:
-                run = Run.begin(job, check, options, connection)
+        where, kept = take(ConnectionOptions, values), take(FilingOptions, values)
+        prompts, output = take(PromptOptions, values), take(ResultOutputOptions, values)
+        answers = prompts.answers()
+        open_run = _opener(check, given_for(values, check.options), kept.job, prompts)
+        with connected(where) as rig, open_run(rig, kept.filing, narrate) as run:
+            run.attach()
             run.state(answers)
             try:
-                if prompts.attended and not resumed:
-                    ask_particulars(run, {"serial"} if filing.instrument else set())
+                if prompts.attended:
+                    ask_particulars(run)
                 lead(run, prompts, output.units)
             except BaseException:
-                tell(f"To go on later, add: --job {job.path} --resume")
+                tell(f"To go on later, add: --job {run.job.path} --resume")
                 raise
-            result = filing.finish(run)
+            result = run.finish()
         output.report(result)
 
-    groups = (ConnectionOptions, FilingOptions, PromptOptions, check.options, ResultOutput)
+    groups = (ConnectionOptions, FilingOptions, PromptOptions, check.options, ResultOutputOptions)
     needs = f"Needs: {check.needs} Takes {check.takes}."
     return click.Command(None, callback=callback, params=parameters(*groups), help=needs)
 

@@ -48,7 +48,7 @@ def command(device: str, options: SimulateOptions) -> None:
 
     def announce(port: str) -> None:
         if options.json:
-            print_json({"port": port, "truth": simulator.dialect.world.truth}, indent=None)
+            print_json({"port": port, "truth": simulator.dialect.world.truth}, one_line=True)
         else:
             click.echo(port)
         tell(f"Simulating {device}. Ctrl-C ends it.")

@@ -15,9 +15,13 @@ from tui.cli.output import print_json, tell
 class TemplateOptions:
     """The units of the table, and where it goes."""
 
-    angle_unit: str | None = option(Choice(("gon", "deg", "dms", "mil")), "Unit of its angles.")
-    length_unit: str | None = option(Choice(("m", "mm", "ft", "usft")), "Unit of its lengths.")
-    save: str | None = option(Text(), "Write it to this new file, in place of printing it.")
+    angle_unit: str | None = option(
+        Choice(("gon", "deg", "dms", "mil")), "The unit of the table's angles."
+    )
+    length_unit: str | None = option(
+        Choice(("m", "mm", "ft", "usft")), "The unit of the table's lengths."
+    )
+    save: str | None = option(Text(), "Write the table to this new file, and do not print it.")
     json: bool = option(Flag(), "Print the headers as JSON.")
 
 

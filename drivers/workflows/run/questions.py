@@ -1,13 +1,13 @@
 """What a record of a run needs, and the crew must state where the protocol does not tell."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 from calib.errors import InputError, suggest
-from calib.identity import Identity, Setting
+from calib.identity import Setting
 from calib.options import Flag, Kind, Measure, Text
 from calib.procedure import Measurand
+from calib.records.job.entries import ConnectionRecord
 from calib.units.definitions import Dimension
 from drivers.manual import MANUAL
 
@@ -24,6 +24,7 @@ class Question:
     bears_on: Measurand | None = None
 
     def answer(self, text: str) -> Setting:
+        """Read what the crew typed, in SI."""
         try:
             value: Setting = self.kind.parse(text)
         except InputError as error:
@@ -67,11 +68,11 @@ def read_answers(texts: Mapping[str, str]) -> dict[str, Setting]:
     return {name: QUESTIONS[name].answer(text) for name, text in texts.items() if text.strip()}
 
 
-def open_questions(described: Mapping[str, Any], measures: frozenset[Measurand]) -> list[Question]:
-    """What the record of a connection still lacks, for a plan that measures these."""
-    known = {name for name, text in described.get("identity", {}).items() if text}
-    known |= described.get("settings", {}).keys()
-    if described["device"] == MANUAL:
+def open_questions(instrument: ConnectionRecord, measures: frozenset[Measurand]) -> list[Question]:
+    """What the record of an instrument still lacks, for a plan that measures these."""
+    known = {name for name in _IDENTITY if getattr(instrument.identity, name)}
+    known |= instrument.settings.keys()
+    if instrument.device == MANUAL:
         known.add("curvature_correction")  # an optical level has none
     return [
         each
@@ -80,14 +81,17 @@ def open_questions(described: Mapping[str, Any], measures: frozenset[Measurand])
     ]
 
 
-def completed(described: Mapping[str, Any], answers: Mapping[str, Setting]) -> dict[str, Any]:
+def with_answers(instrument: ConnectionRecord, answers: Mapping[str, Setting]) -> ConnectionRecord:
     """The record with the crew's answers, marked as theirs. The instrument's own word stands."""
-    identity = dict(described.get("identity") or asdict(Identity()))
-    settings = dict(described.get("settings", {}))
-    stated = {}
-    for name, value in answers.items():
-        part = identity if name in _IDENTITY else settings
-        if part.get(name, "") == "":
-            part[name] = stated[name] = value
-    filled = {"identity": identity, "settings": settings, "stated": stated}
-    return {**described, **filled} if stated else dict(described)
+    said = {name: getattr(instrument.identity, name) for name in _IDENTITY} | {
+        **instrument.settings
+    }
+    stated = {name: value for name, value in answers.items() if said.get(name, "") == ""}
+    model, serial = (str(stated.get(name, said[name])) for name in _IDENTITY)
+    settings = {name: value for name, value in stated.items() if name not in _IDENTITY}
+    return replace(
+        instrument,
+        identity=replace(instrument.identity, model=model, serial=serial),
+        settings={**instrument.settings, **settings},
+        stated=stated,
+    )

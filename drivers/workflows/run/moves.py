@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from calib.observation import Observation
 from calib.procedure import Handling, Mark, Measurand, Step
 from drivers.connection import Connection
-from tui.guidance import Taken, in_face, same_sight, set_up
+from drivers.workflows.run.sights import Taken, earlier_in_set_up, in_face, repeats_last_reading
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,14 +29,14 @@ def move_for(
         return None
     if connection.device.listens:
         return Move()  # the crew stays at the instrument, and it is the laptop that is left alone
-    repeated = index - 1 in taken and same_sight(steps[index - 1], step)
+    repeated = repeats_last_reading(steps, index, taken)
     if step.handling is Handling.READ:
         return Move() if repeated else None
     if step.handling is not Handling.POINT or not connection.identity.motorised:
         return None
     if Measurand.ANGLES not in step.measure and not repeated:
         return None
-    learnt = _learnt(steps, set_up(steps, index), taken)
+    learnt = _learnt(steps, earlier_in_set_up(steps, index), taken)
     if not (reading := learnt.get(step.target) or _carried_over(steps, index, taken, learnt)):
         return None
     hz, v = in_face(reading, step.labels.face or reading.shown_face)
@@ -52,10 +52,10 @@ def _carried_over(
     steps: Sequence[Step], index: int, taken: Taken, learnt: dict[Mark, Observation]
 ) -> Observation | None:
     """After the instrument was turned on the same spot, one target sighted anew gives the rest."""
-    step, last = steps[index], set_up(steps, index).start - 1
+    step, last = steps[index], earlier_in_set_up(steps, index).start - 1
     if last < 0 or replace(steps[last].station, name="") != replace(step.station, name=""):
         return None
-    before = _learnt(steps, (*set_up(steps, last), last), taken)
+    before = _learnt(steps, (*earlier_in_set_up(steps, last), last), taken)
     common = next((target for target in learnt if target in before), None)
     if common is None or step.target not in before:
         return None

@@ -8,15 +8,16 @@ import pytest
 from pypdf import PdfReader
 
 from calib.records.folders import jobs_folder
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import NoteRecord
+from calib.records.job.journal import Job
 from calib.records.register.register import Register
 from calib.result import Verdict
 from drivers.sim.protocol_sim import unplugged
+from drivers.workflows.rig import LinkState
 from drivers.workflows.verify import verify
 from tests.support import ARCSEC, ROOT
 from tests.tui.crew import LARGE, crew_at, piloted
 from tui.app.widgets.text import without_flags
-from tui.app.work.rig import State
 from tui.preferences import Preferences
 
 NAME = "[b]=P1[/] 北"
@@ -49,7 +50,7 @@ async def test_a_port_is_probed_and_remembered():
         assert (crew.app.theme, Preferences.load().units.angle) == ("sunlight", "gon")
     with unplugged():
         async with crew_at() as crew:
-            assert crew.app.rig.state is State.NONE
+            assert crew.app.rig.state is LinkState.NONE
             assert "as last time" in crew.notice
 
 
@@ -77,7 +78,7 @@ async def test_a_log_keeps_names_and_notes_as_text_and_its_mean_is_that_of_the_j
         assert f"{statistics.stdev(distances) * 1e3:.2f} mm" in crew.text
         assert crew.text.count(NAME) == 5  # three rows and two titles
         assert "[/]windy" in crew.text
-        assert job.latest(Kind.NOTE)[0].body["text"] == "[/]windy"
+        assert job.latest(NoteRecord)[0].record.text == "[/]windy"
         await crew.press("w")
         assert "← %R1P" in crew.text
 
@@ -155,7 +156,7 @@ async def test_a_registered_instrument_brings_its_tolerance_and_gains_a_history(
         await crew.press("escape")
 
         await crew.start("peg", repeats=2)
-        path = crew.screen.guide.run.job.path
+        path = crew.screen.run.job.path
         result = await crew.finish()
         assert result.verdict is Verdict.FAIL
         assert "Filed as simulated" in crew.notice

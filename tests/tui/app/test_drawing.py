@@ -17,7 +17,7 @@ from tui.app.themes import SHADE, SUNLIGHT
 from tui.app.widgets import plot, sketch
 from tui.app.widgets.gauge import gauge
 from tui.app.widgets.readout import large
-from tui.app.work.tally import Running
+from tui.app.work.tally import RunningMean
 
 UNITS = DisplayUnits()
 
@@ -108,7 +108,7 @@ def test_a_number_is_never_cut_to_fit_the_readout():
 
 
 def test_the_running_mean_knows_no_edge_at_north():
-    running = Running(COLUMN["hz"], math.tau - ARCSEC)
+    running = RunningMean(COLUMN["hz"], math.tau - ARCSEC)
     for seconds in (-1, 1, 3):
         running.add(seconds * ARCSEC % math.tau)
     assert (running.mean, running.std) == pytest.approx((ARCSEC, 2 * ARCSEC))

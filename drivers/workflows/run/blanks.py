@@ -1,13 +1,31 @@
-"""What need not be typed again: the length of a sight, and the weather. Never a reading."""
+"""What the crew types at a step. A sight's length and the weather are offered; a reading never."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from calib.procedure import Measurand, Step
-from calib.units.columns import COLUMN
+from calib.units.columns import COLUMN, Column
 from calib.units.notation import DisplayUnits
 from drivers.manual import FIELDS
-from tui.guidance import SHORTEST_SIGHT_M, Taken
+from drivers.workflows.run.sights import SHORTEST_SIGHT_M, Taken
+
+_INDISPENSABLE = {names[0] for names in FIELDS.values()}
+
+
+@dataclass(frozen=True, slots=True)
+class Blank:
+    """One value for the crew to type, with the text that is offered for it, if any."""
+
+    column: Column
+    offer: str
+    needed: bool
+
+
+def blanks_for(columns: Iterable[Column], offers: Mapping[str, str]) -> list[Blank]:
+    """What to ask. A sight that has a length in the plan cannot be evaluated without one."""
+    needed = _INDISPENSABLE | ({"distance"} & offers.keys())
+    return [Blank(each, offers.get(each.name, ""), each.name in needed) for each in columns]
 
 
 def offered(steps: Sequence[Step], index: int, taken: Taken, units: DisplayUnits) -> dict[str, str]:

@@ -18,10 +18,10 @@ from tui.rendering import printable
 _SAMPLE = 40  # rows that set the first widths; a wider one widens its column on coming into view
 
 
-class Sheet(ScrollView, can_focus=True):
+class TableView(ScrollView, can_focus=True):
     """Rows of plain text under a fixed header, with a cursor."""
 
-    COMPONENT_CLASSES = {"sheet--header", "sheet--cursor"}
+    COMPONENT_CLASSES = {"table-view--header", "table-view--cursor"}
     BINDINGS = [
         Binding("up", "move(-1)", show=False),
         Binding("down", "move(1)", show=False),
@@ -121,7 +121,9 @@ class Sheet(ScrollView, can_focus=True):
             return Strip.blank(self.size.width, style)
         chosen = bool(y) and index == self.cursor
         if chosen or not y:
-            style += self.get_component_rich_style("sheet--cursor" if y else "sheet--header")
+            style += self.get_component_rich_style(
+                "table-view--cursor" if y else "table-view--header"
+            )
         cells = self.cells(index) if y else [printable(label) for label in self._header]
         text, right = "▸" if chosen else " ", left + self.scrollable_content_region.width
         for column, (cell, width) in enumerate(zip(cells, self._widths, strict=True)):

@@ -2,15 +2,16 @@
 
 import pytest
 
-from calib.records.job.journal import Job, Kind
+from calib.records.job.entries import FailureRecord, ObservationRecord
+from calib.records.job.journal import Job
 from calib.result import Verdict
 from drivers.sim.protocol_sim import unplugged
 from drivers.sim.world import World
+from drivers.workflows.rig import LinkState
 from tests.support import ARCSEC, assert_recovers
 from tests.tui.crew import crew_at, piloted
 from tui.app.screens.home import HomeScreen
 from tui.app.screens.run import RunScreen
-from tui.app.work.rig import State
 
 BASELINE = "pillar,chainage_m\n1,0\n2,21.3\n3,122.8\n4,306.1\n5,610.4\n"
 
@@ -20,18 +21,18 @@ async def interrupted_run(check, device, query, before_crash, **options):
     async with crew_at() as crew:
         await crew.connect(device, query)
         await crew.start(check, **options)
-        guide = crew.screen.guide
+        run = crew.screen.run
         await crew.measure(2)
         with unplugged():
             await crew.press("space")
-            assert crew.app.rig.state is State.LOST
+            assert crew.app.rig.state is LinkState.LOST
             assert "link lost" in crew.lines[0]
             assert "Plug the cable" in crew.notice
             await crew.press("space")
-            assert (guide.index, len(guide.readings)) == (2, 2)
+            assert (run.index, len(run.readings)) == (2, 2)
         await crew.measure(before_crash - 2)
-        assert crew.app.rig.state is State.CONNECTED
-        path, count = guide.run.job.path, len(guide.steps)
+        assert crew.app.rig.state is LinkState.CONNECTED
+        path, count = run.job.path, len(run.steps)
 
     async with crew_at() as crew:
         assert "is not finished" in crew.notice
@@ -45,9 +46,9 @@ async def interrupted_run(check, device, query, before_crash, **options):
         assert result.verdict.value in crew.text
 
     with Job(path, "read") as job:
-        steps = [entry.body["step"] for entry in job.entries(Kind.OBSERVATION)]
+        steps = [entry.record.step for entry in job.entries(ObservationRecord)]
         assert steps == list(range(count))  # none lost, none doubled
-        assert [entry.body["step"] for entry in job.entries(Kind.FAILURE)] == [2]
+        assert [entry.record.step for entry in job.entries(FailureRecord)] == [2]
     return result
 
 
@@ -96,16 +97,16 @@ async def test_a_first_start_leads_through_practice_by_enter_alone():
         assert "drive firm pegs" in crew.text
         await crew.fill(repeats=1)
         await crew.press("enter")
-        await crew.press(*["enter"] * (len(crew.screen.guide.steps) + 1))
+        await crew.press(*["enter"] * (len(crew.screen.run.steps) + 1))
         collimation = crew.screen.result["collimation"]
         assert collimation.value == pytest.approx(World(0).level.collimation, abs=1.5 * ARCSEC)
         assert "SIMULATED" in crew.text
         assert not crew.app.rig.ready  # the simulator is not left standing in for an instrument
 
-        first = crew.app.screen_stack[-2].guide.run
+        first = crew.app.screen_stack[-2].run
         await crew.press("r")
         assert isinstance(crew.screen, RunScreen)
-        again = crew.screen.guide.run
+        again = crew.screen.run
         assert (again.job, again.options, again.position) == (first.job, first.options, 0)
         assert again.number > first.number
     async with crew_at(first_start=True) as crew:

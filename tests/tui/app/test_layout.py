@@ -1,6 +1,6 @@
 """Snapshots of the layout. They show a check of their own, so that only the UI can change them.
 
-After a deliberate change: `pytest tests/tui/test_layout.py --snapshot-update`, and look at them.
+After a deliberate change: `pytest tests/tui/app/test_layout.py --snapshot-update`, and view them.
 """
 
 import math
@@ -94,7 +94,7 @@ async def result(crew):
 )
 def test_layout(snap_compare, monkeypatch, scene, size, theme):
     monkeypatch.delenv("NO_COLOR", raising=False)
-    entry = Registration("tape", "tests.tui.test_layout:TAPE", "The error of a tape.")
+    entry = Registration("tape", "tests.tui.app.test_layout:TAPE", "The error of a tape.")
     monkeypatch.setattr(CHECKS, "_entries", {"tape": entry})
     monkeypatch.setattr("tui.app.screens.home.recent_jobs", lambda _: [])
     Preferences(theme=theme, welcomed=True, forms={"connection": {"device": "manual"}}).save()

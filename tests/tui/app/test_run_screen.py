@@ -8,7 +8,7 @@ from unittest.mock import patch
 import pytest
 
 from calib.procedure import Measurand
-from calib.records.job.journal import Kind
+from calib.records.job.entries import NoteRecord
 from calib.result import Verdict
 from tests.support import ARCSEC
 from tests.tui.crew import crew_at, piloted
@@ -44,30 +44,30 @@ def slow_instrument(connection):
 async def test_a_wrong_pillar_holds_the_run_until_it_is_repeated_or_kept():
     async with crew_at(device="geocom") as crew:
         await crew.start("edm-baseline", pillars="0m,20m,122m,306m")
-        guide = crew.screen.guide
-        to = {step.target.name: step for step in guide.steps if step.station.name == "1"}
-        with crew_sights(guide.run.connection, to["3"]):
+        run = crew.screen.run
+        to = {step.target.name: step for step in run.steps if step.station.name == "1"}
+        with crew_sights(run.rig.connection, to["3"]):
             await crew.press("space")
         assert "m fits 1 → 3, but 1 → 2 should be about 20.00 m" in crew.text
         await crew.press("space")
-        assert len(guide.readings) == 1
+        assert len(run.readings) == 1
 
         await crew.press("r", "space")
-        wrong, right = guide.readings
+        wrong, right = run.readings
         assert "fits 1 → 3" in wrong.set_aside
         assert (right.target, right.slope_distance) == ("2", pytest.approx(20, abs=0.02))
 
-        with crew_sights(guide.run.connection, to["2"]):
+        with crew_sights(run.rig.connection, to["2"]):
             await crew.press("space", "k")
-        assert (guide.doubt, guide.index) == (None, 2)
-        assert "Kept when asked" in guide.run.job.latest(Kind.NOTE)[0].body["text"]
+        assert (run.doubt, run.index) == (None, 2)
+        assert "Kept when asked" in run.job.latest(NoteRecord)[0].record.text
 
 
 @piloted
 async def test_skip_back_and_set_aside_lose_nothing():
     async with crew_at(device="gsi-level") as crew:
         await crew.start("peg", repeats=2)
-        guide = crew.screen.guide
+        run = crew.screen.run
         await crew.press("space", "s")
         assert "Step 3 of 8" in crew.text
         await crew.press("b", "b")
@@ -75,11 +75,11 @@ async def test_skip_back_and_set_aside_lose_nothing():
         await crew.press("space", "space", "x", "enter")
         assert "Type something" in crew.notice
         await crew.type("[red]staff[/] leant", "enter")
-        reasons = [each.set_aside for each in guide.run.observations()]
+        reasons = [each.set_aside for each in run.job.observations(run.number)]
         assert reasons == ["the step was repeated", None, "[red]staff[/] leant"]
         await crew.press("f")
         assert crew.screen.notice.has_class("problem")  # one sight determines nothing
-        assert guide.index == 2
+        assert run.index == 2
 
 
 @piloted
@@ -110,14 +110,14 @@ async def test_typed_feet_give_the_collimation_worked_by_hand():
 async def test_an_inconclusive_run_says_what_would_settle_it_and_takes_more():
     async with crew_at(device="gsi-level", query=f"seed=1&level.collimation={9 * ARCSEC}") as crew:
         await crew.start("peg", repeats=2, tolerance="10arcsec")
-        guide = crew.screen.guide
+        run = crew.screen.run
         await crew.measure()
         assert crew.screen.fit.verdict is Verdict.INCONCLUSIVE
         assert "settle" in crew.text
         assert "limit 10.00″" in crew.text
         dof = crew.screen.fit.dof
         await crew.press("space", "m", *["space"] * 4)
-        assert [each.station for each in guide.readings[8:]] == ["2"] * 4
+        assert [each.station for each in run.readings[8:]] == ["2"] * 4
         assert crew.screen.fit.dof == dof + 4
 
 
@@ -125,9 +125,9 @@ async def test_an_inconclusive_run_says_what_would_settle_it_and_takes_more():
 async def test_the_screen_answers_while_the_port_is_silent_and_one_key_stops_the_motors():
     async with crew_at(device="geocom") as crew:
         await crew.start("variances", repeats=4)
-        screen, guide = crew.screen, crew.screen.guide
+        screen, run = crew.screen, crew.screen.run
         await crew.press("space")
-        with slow_instrument(guide.run.connection) as asked:
+        with slow_instrument(run.rig.connection) as asked:
             crew.hit("a")
             assert await asyncio.to_thread(asked.wait, 30)
             await crew.until(lambda: "measuring" in crew.lines[0] and "any key" in crew.text)
@@ -137,10 +137,10 @@ async def test_the_screen_answers_while_the_port_is_silent_and_one_key_stops_the
             crew.hit("f2")
             await crew.until(lambda: crew.app.theme == "sunlight")
         await crew.settle()
-        assert (len(guide.readings), guide.index) == (2, 2)
+        assert (len(run.readings), run.index) == (2, 2)
 
         await crew.press("a")  # both series, up to where the target must be centred again
-        assert [each.series for each in guide.readings] == ["reading"] * 4 + ["pointing"] * 4
+        assert [each.series for each in run.readings] == ["reading"] * 4 + ["pointing"] * 4
         assert not screen.unattended
 
 
@@ -167,8 +167,8 @@ async def test_a_keyed_instrument_is_asked_about_and_then_left_to_its_own_key():
         assert "For the record" in crew.text
         await crew.fill(serial="A-17")
         await crew.press("enter", "space")  # the simulated crew presses its key at every step
-        guide = crew.screen.guide
-        assert (guide.step, len(guide.readings)) == (None, len(guide.steps))
+        run = crew.screen.run
+        assert (run.step, len(run.readings)) == (None, len(run.steps))
         await crew.press("space", "i", "enter")
         assert "no. A-17" in crew.notice
 
@@ -177,13 +177,13 @@ async def test_a_keyed_instrument_is_asked_about_and_then_left_to_its_own_key():
 async def test_weather_typed_beside_an_instrument_is_offered_again_and_shown_whole():
     async with crew_at(device="geocom") as crew:
         await crew.start("edm-baseline", pillars="0m,20m,122m", atmosphere="raw", edm="leica-ts16")
-        guide = crew.screen.guide
+        run = crew.screen.run
         sent = frozenset({Measurand.ANGLES, Measurand.DISTANCE})  # as with no sensor
-        with patch.object(type(guide.run.connection), "measures", sent):
+        with patch.object(type(run.rig.connection), "measures", sent):
             await crew.type("18.5", "enter")
             await crew.type("101.3", "enter")
             assert "Pressure: 101.3 hPa cannot be right" in crew.notice
             await crew.type("1013", "enter", "enter", "space", "enter", "enter", "enter")
-        assert [(r.temperature, r.pressure) for r in guide.readings] == [(18.5, 1013)] * 2
-        assert guide.readings[1].slope_distance == pytest.approx(122, abs=0.05)
+        assert [(r.temperature, r.pressure) for r in run.readings] == [(18.5, 1013)] * 2
+        assert run.readings[1].slope_distance == pytest.approx(122, abs=0.05)
         assert "18.5 °C  1013.0 hPa" in crew.text

@@ -10,9 +10,9 @@ from calib.observation import Observation
 from calib.procedure import Handling, Mark, Measurand, Step
 from calib.units.notation import DisplayUnits
 from drivers.manual import typed
-from tui.guidance import doubt_about
-from tui.offers import offered
-from tui.unattended import Move, move_for
+from drivers.workflows.run.blanks import offered
+from drivers.workflows.run.doubts import doubt_about
+from drivers.workflows.run.moves import Move, move_for
 
 ANGLES = frozenset({Measurand.ANGLES})
 HERE, NORTH, EAST = Mark("S", 0), Mark("N", 0, 100), Mark("E", 100)
@@ -38,7 +38,7 @@ def angles(hz, v=89):
 
 def doubt(steps, *readings):
     last = len(readings) - 1
-    return doubt_about(steps, last, readings[-1], dict(enumerate(readings[:-1])), DisplayUnits())
+    return doubt_about(steps, last, readings[-1], dict(enumerate(readings[:-1])))
 
 
 FIRST_SET = [angles(359.999), angles(90), angles(270.003, 271), angles(180.002, 271)]
@@ -77,6 +77,15 @@ def test_a_repeat_must_agree_with_the_reading_before():
     first = Observation(reading=1.432)
     assert doubt(steps, first, Observation(reading=1.434)) is None
     assert "100.00 mm off" in doubt(steps, first, Observation(reading=1.532))
+
+
+def test_an_instruments_own_remark_is_a_doubt_and_a_doubt_carries_its_quantities():
+    steps = [sight(EAST, None, measure=frozenset({Measurand.STAFF}))]
+    words = doubt(steps, Observation(reading=1.5, distance=3.048, note="too dark"))
+    assert DisplayUnits(length="ft").write(words) == (
+        "Wrong length? The sight is 10.00 ft, not about 328.08 ft. "
+        "The reading comes with a remark: too dark."
+    )
 
 
 def instrument(*, motorised=True, listens=False):

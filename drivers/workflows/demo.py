@@ -8,21 +8,23 @@ from typing import Any
 
 from calib.catalogue import CHECKS
 from calib.options import parse_options
+from calib.phrase import phrase
 from calib.procedure import Mark
 from calib.records.job.journal import Job
 from calib.result import Result
 from drivers.connection import connect
 from drivers.sim.world import World
-from tui.runner import Run
+from drivers.workflows.rig import Rig
+from drivers.workflows.run.guided import GuidedRun
 
 _CHAINAGES = (0, 21.3, 122.8, 306.1, 449.6, 610.4)
-PRACTICE_BASELINE = [
+_BASELINE = [
     {"pillar": number, "chainage": f"{chainage}m"} for number, chainage in enumerate(_CHAINAGES, 1)
 ]
 
 
 @dataclass(frozen=True, slots=True)
-class Trial:
+class Demonstration:
     """A check, the device that it runs on, and where the truth of its estimates is planted."""
 
     check: str
@@ -41,15 +43,15 @@ def _peg_truth(world: World) -> dict[str, float]:
     }
 
 
-TRIALS = (
-    Trial(
+DEMONSTRATIONS = (
+    Demonstration(
         "edm-baseline",
         "geocom",
-        {"baseline": PRACTICE_BASELINE, "tolerance": "3mm+3ppm"},
+        {"baseline": _BASELINE, "tolerance": "3mm+3ppm"},
         lambda world: {"zero": world.edm.zero, "scale": world.edm.scale},
     ),
-    Trial("peg", "gsi-level", {"layout": "three-peg", "tolerance": "10arcsec"}, _peg_truth),
-    Trial(
+    Demonstration("peg", "gsi-level", {"layout": "three-peg", "tolerance": "10arcsec"}, _peg_truth),
+    Demonstration(
         "variances",
         "geocom",
         {"tolerance": "3arcsec"},
@@ -63,13 +65,13 @@ TRIALS = (
 
 
 def run_demo(seed: int) -> Iterator[tuple[Result, dict[str, float]]]:
-    """Each trial's result and truth, through the real driver, a real job and the real check."""
+    """Give each demonstration's result and truth, through a real driver, job and check."""
     with TemporaryDirectory() as folder, Job(Path(folder, "demo.job")) as job:
-        for trial in TRIALS:
-            check = CHECKS[trial.check]
-            with connect(trial.device, f"sim://?seed={seed}") as connection:
-                run = Run.begin(job, check, parse_options(check.options, trial.options), connection)
-                while run.step:
-                    run.measure()
-                title = f"{check.title}, {connection.identity}"
-                yield replace(run.finish(), title=title), trial.truth(World(seed))
+        for each in DEMONSTRATIONS:
+            check = CHECKS[each.check]
+            with connect(each.device, f"sim://?seed={seed}") as connection:
+                options = parse_options(check.options, each.options)
+                run = GuidedRun.begin(job, check, options, Rig(connection))
+                run.walk_to_the_end()
+                title = phrase("{check}, {device}", check=check.title, device=connection.identity)
+                yield replace(run.result(), title=title), each.truth(World(seed))

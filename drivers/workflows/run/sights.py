@@ -1,0 +1,39 @@
+"""How the steps of a plan relate to each other: the same set-up, the same sight, the other face."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from calib.observation import Observation
+from calib.procedure import Step
+
+Taken = Mapping[int, Observation]  # the reading in use, by the index of its step
+
+FACES = {1: "I", 2: "II"}
+SHORTEST_SIGHT_M = 0.1  # below this, the plan does not say where the target stands
+
+
+def earlier_in_set_up(steps: Sequence[Step], index: int) -> range:
+    """The steps before this one since the instrument was last moved."""
+    first = index
+    while first and steps[first - 1].station == steps[index].station:
+        first -= 1
+    return range(first, index)
+
+
+def repeats_last_reading(steps: Sequence[Step], index: int, taken: Taken) -> bool:
+    """Whether the step before this one has a reading, and nothing is meant to change since."""
+    if index - 1 not in taken:
+        return False
+    last, step = steps[index - 1], steps[index]
+    return (last.station, last.target, last.labels) == (step.station, step.target, step.labels)
+
+
+def in_face(observation: Observation, face: int | None) -> tuple[float | None, float | None]:
+    """The circle readings of the same sight in that face."""
+    hz, v = observation.hz, observation.v
+    if (face or 1) == (observation.shown_face or 1):
+        return hz, v
+    return (
+        None if hz is None else (hz + math.pi) % math.tau,
+        None if v is None else math.tau - v,
+    )

@@ -1,0 +1,324 @@
+"""Walking a check's plan: which step is next, what was read, and what is in doubt."""
+
+import threading
+import time
+from dataclasses import replace
+from typing import Any
+
+from calib.declaration import Check
+from calib.errors import InputError
+from calib.observation import Observation, Origin
+from calib.phrase import phrase
+from calib.procedure import Measurand, Step
+from calib.records.job.entries import (
+    FailureRecord,
+    JobRecord,
+    NoteRecord,
+    ObservationRecord,
+    SetAsideRecord,
+    SkipRecord,
+)
+from calib.result import Result
+from calib.units.columns import Column
+from calib.units.notation import DisplayUnits
+from drivers.errors import DeviceError, LinkDown, NothingRecorded
+from drivers.manual import columns_to_type
+from drivers.workflows.events import (
+    AwaitingKey,
+    Listener,
+    MeasurementFailed,
+    ReadingDoubted,
+    ReadingStored,
+    StepBegun,
+    ignore,
+)
+from drivers.workflows.rig import Rig
+from drivers.workflows.run.blanks import Blank, blanks_for, offered
+from drivers.workflows.run.doubts import doubt_about
+from drivers.workflows.run.moves import Move, move_for
+from drivers.workflows.run.sights import earlier_in_set_up
+
+_TRIES = 5  # at one step, with nobody to ask
+_REPLUG_S = 3.0  # between tries at a port that is gone
+_REPEATED = "the step was repeated"
+
+
+def entry_of(reading: Observation) -> int:
+    """The number by which a walk knows a reading: that of its entry, if it is in a job."""
+    return reading.origin.line or 0
+
+
+class Walk:
+    """One walk through a plan. It keeps nothing on the disk, which suits a rehearsal.
+
+    Every change is a record that goes through `_write` and then `_follow`. So `GuidedRun`, which
+    writes them into a job, comes to the same state by following that job again.
+
+    The methods that change it wait on the port, and one thread at a time may call them. Another
+    may read the properties meanwhile.
+    """
+
+    def __init__(self, check: Check[Any], options: Any, rig: Rig, tell: Listener = ignore) -> None:
+        self.check, self.options, self.rig, self.tell = check, options, rig, tell
+        self.plan = check.plan(options)
+        self.steps = self.plan.steps
+        self.readings: list[Observation] = []  # in order, with those that were set aside
+        self.doubt: ReadingDoubted | None = None  # holds the walk up until it is answered
+        self._step_by_entry: dict[int, int] = {}
+        self._repeated: set[int] = set()  # the entries whose step is to be done again
+        self._skipped: set[int] = set()
+        self._first: list[int] = []  # the steps to take before the plan goes on
+        self.position = 0  # the index of the first step of the plan that is still to do
+
+    # Where the walk stands
+
+    @property
+    def index(self) -> int:
+        """The index of the step to take now; past the last when all are done."""
+        return next(iter(self._first), self.position)
+
+    @property
+    def step(self) -> Step | None:
+        """What to do now, if anything is left."""
+        index = self.index
+        return self.steps[index] if index < len(self.steps) else None
+
+    @property
+    def extra(self) -> int:
+        """How many readings are still to take besides the plan's."""
+        return sum(index != self.position for index in self._first)
+
+    @property
+    def taken(self) -> dict[int, Observation]:
+        """The latest reading in use for each step."""
+        return {self.step_of(each): each for each in self.readings if each.set_aside is None}
+
+    def step_of(self, reading: Observation) -> int:
+        """The index of the step that a reading answers."""
+        return self._step_by_entry[entry_of(reading)]
+
+    def has_moved_since(self, reading: Observation) -> bool:
+        """Whether the instrument has been read from another stand since this reading."""
+        since = (each for each in self.readings if entry_of(each) >= entry_of(reading))
+        return len({self.steps[self.step_of(each)].station for each in since}) > 1
+
+    def result(self) -> Result:
+        """Evaluate the readings so far."""
+        return self.check.apply(self.readings, self.options)
+
+    # What the crew is needed for
+
+    @property
+    def to_type(self) -> list[Column]:
+        """What the crew must type at the present step, because no instrument sends it."""
+        step, connection = self.step, self.rig.connection
+        if not step or not self.rig.ready:
+            return []
+        return columns_to_type(step.measure - connection.measures if connection else step.measure)
+
+    def blanks(self, units: DisplayUnits, *, whole: bool = False) -> list[Blank]:
+        """The values to ask for `take` or, with `whole`, those to ask for `enter`."""
+        if not (step := self.step):
+            return []
+        columns = columns_to_type(step.measure) if whole else self.to_type
+        return blanks_for(columns, offered(self.steps, self.index, self.taken, units))
+
+    @property
+    def needs_typing(self) -> bool:
+        """Whether the plan cannot be finished without typed values. It can without weather."""
+        connection = self.rig.connection
+        return not connection or not self.plan.measures - {Measurand.WEATHER} <= connection.measures
+
+    @property
+    def paces_itself(self) -> bool:
+        """Whether no step waits for Enter: the crew is simulated, or has the instrument's key."""
+        return self.rig.listens or bool(self.rig.connection and self.rig.connection.simulated)
+
+    @property
+    def move(self) -> Move | None:
+        """How the instrument can take the present step by itself, if it can."""
+        index = self.index
+        if self.doubt or index >= len(self.steps):
+            return None
+        return move_for(self.steps, index, self.taken, self.rig.connection)
+
+    # Taking steps
+
+    def announce(self) -> None:
+        """Tell which step is to be taken now."""
+        if step := self.step:
+            self.tell(StepBegun(step, self.index, len(self.steps)))
+
+    def take(self, typed: Observation | None = None, move: Move | None = None) -> Observation:
+        """Take the present step, given the values of `to_type` if there are any.
+
+        A failure is recorded and raised, and leaves the step open.
+        """
+        if typed and self.rig.by_hand:
+            return self.enter(typed)
+        step = self._open_step()
+        with self.rig.measuring() as connection:
+            self._before_reading()
+            try:
+                measured = connection.take(step, move.aim if move else None)
+            except DeviceError as error:
+                if error.is_failure:
+                    self._record(FailureRecord(error.cause, self.index, error.raw))
+                raise
+            return self._answer(measured.labelled(replace(typed, time=None)) if typed else measured)
+
+    def enter(self, typed: Observation) -> Observation:
+        """Answer the present step with typed values alone, whatever is connected."""
+        self._open_step()
+        if self.rig.by_hand:
+            self._before_reading()
+        return self._answer(typed)
+
+    def go_on_unattended(self, stop: threading.Event | None = None) -> None:
+        """Take each step that needs nobody, until one needs the crew or `stop` is set.
+
+        Somebody is at hand, so a doubt ends it, and a failure is raised at once.
+        """
+        stop = stop or threading.Event()
+        while not stop.is_set() and (move := self.move):
+            self._persist(move, 1, stop)
+
+    def walk_to_the_end(self, *, use_motors: bool = False) -> None:
+        """Take every step that is left, with nobody to ask.
+
+        A reading in doubt stays. A step is tried five times, and then its last error is raised.
+        """
+        move, never = None, threading.Event()
+        self.let_stand()
+        while self.step:
+            self._persist(move, _TRIES, never)
+            move = self.move if use_motors else None
+            self.let_stand()
+
+    def _persist(self, move: Move | None, tries: int, stop: threading.Event) -> None:
+        """Take the present step. A wait for the instrument's key that runs out is no try."""
+        self.announce()
+        failures = 0
+        while not stop.is_set():
+            try:
+                self.take(move=move)
+                return
+            except NothingRecorded as error:
+                self.tell(AwaitingKey(error.mend))
+            except DeviceError as error:
+                failures += 1
+                if failures == tries or not error.is_failure:
+                    raise
+                self.tell(MeasurementFailed(error))
+                if failures > 1 and isinstance(error, LinkDown):
+                    time.sleep(_REPLUG_S)
+
+    def _open_step(self) -> Step:
+        self._require_no_doubt()
+        if not (step := self.step):
+            raise InputError("every step of the plan is done.", mend="Finish the run.")
+        return step
+
+    def _require_no_doubt(self) -> None:
+        if self.doubt:
+            raise InputError("a reading is in doubt.", mend="Repeat it or keep it first.")
+
+    def _answer(self, observation: Observation) -> Observation:
+        index = self.index
+        self._record(ObservationRecord.of(self.steps[index].label(observation), index))
+        self._first = self._first[1:]
+        reading = self.readings[-1]
+        self._question(reading)
+        self.tell(ReadingStored(reading))
+        if self.doubt:
+            self.tell(self.doubt)
+        return reading
+
+    def _question(self, reading: Observation) -> None:
+        words = doubt_about(self.steps, self.step_of(reading), reading, self.taken)
+        self.doubt = ReadingDoubted(reading, words) if words else None
+
+    # The crew's other answers
+
+    def keep(self) -> None:
+        """Keep the reading in doubt, and record that the crew was asked."""
+        if doubt := self.doubt:
+            words = phrase("Kept when asked: {doubt}", doubt=doubt.words)
+            self._record(NoteRecord(words, entry_of(doubt.reading)))
+
+    def let_stand(self) -> None:
+        """Leave the reading in doubt in the result, because nobody is there to ask."""
+        self.doubt = None
+
+    def repeat(self, reading: Observation) -> None:
+        """Set a reading aside, and make its step the next to take."""
+        doubted = self.doubt.words if self.doubt and self.doubt.reading == reading else None
+        reason = reading.set_aside or doubted or _REPEATED
+        self._record(SetAsideRecord(entry_of(reading), reason, repeat=True))
+        index = self.step_of(reading)
+        self._first = [index, *(each for each in self._first if each != index)]
+
+    def set_aside(self, reading: Observation, reason: str) -> None:
+        """Keep a reading out of the result. Its step counts as done."""
+        self._record(SetAsideRecord(entry_of(reading), reason))
+
+    def skip(self) -> None:
+        """Pass over the present step."""
+        self._open_step()
+        if self.index == self.position:
+            self._record(SkipRecord(self.position))
+        self._first = self._first[1:]
+
+    def back(self) -> None:
+        """Open the step before this one again, or give up the readings beyond the plan."""
+        if not self.extra:
+            previous = self.position - 1
+            if previous in self._skipped:
+                self._record(SkipRecord(previous, undone=True))
+            for entry in [entry for entry, step in self._answers().items() if step == previous]:
+                self._record(SetAsideRecord(entry, _REPEATED, repeat=True))
+        self._first = []
+
+    def another_round(self) -> None:
+        """Take the steps of the last set-up once more. An earlier one cannot be had again."""
+        last = len(self.steps) - 1
+        self._first = [*earlier_in_set_up(self.steps, last), last]
+
+    # Records, and the state that follows from them
+
+    def _before_reading(self) -> None:
+        """A run that is kept makes sure here of the instrument that is about to be read."""
+
+    def _write(self, record: JobRecord) -> JobRecord:
+        """Keep a record, and return it as it is kept. A reading gets its number here."""
+        if isinstance(record, ObservationRecord):
+            origin = Origin(line=len(self.readings) + 1)
+            return replace(record, observation=replace(record.observation, origin=origin))
+        return record
+
+    def _record(self, record: JobRecord) -> None:
+        self._follow(self._write(record))
+
+    def _follow(self, record: JobRecord) -> None:
+        match record:
+            case ObservationRecord(reading, int(step)):
+                self._step_by_entry[entry_of(reading)] = step
+                self.readings = [*self.readings, reading]
+            case SetAsideRecord(entry, reason, repeat):
+                self.readings = [
+                    replace(each, set_aside=reason) if entry_of(each) == entry else each
+                    for each in self.readings
+                ]
+                self._repeated |= {entry} if repeat else set()
+            case SkipRecord(step, undone):
+                (self._skipped.discard if undone else self._skipped.add)(step)
+        about = record.entry if isinstance(record, SetAsideRecord | NoteRecord) else None
+        if self.doubt and about == entry_of(self.doubt.reading):
+            self.doubt = None
+        done = self._skipped.union(self._answers().values())
+        self.position = next(index for index in range(len(done) + 1) if index not in done)
+
+    def _answers(self) -> dict[int, int]:
+        """By its entry, the step of each reading that is not to be taken again."""
+        steps = self._step_by_entry
+        return {entry: step for entry, step in steps.items() if entry not in self._repeated}

@@ -1,0 +1,38 @@
+"""The events of the workflows, as lines on standard error."""
+
+from calib.phrase import phrase
+from drivers.workflows.events import (
+    Announcement,
+    AwaitingKey,
+    FilingWarned,
+    JobOpened,
+    LeftUnfiled,
+    MeasurementFailed,
+    ReadingDoubted,
+    ReadingStored,
+    StepBegun,
+    WorkflowEvent,
+)
+from tui.cli.output import tell, tell_indented, units_in_force, warn
+from tui.rendering import measured_text
+
+
+def narrate(event: WorkflowEvent) -> None:
+    """Tell an event of a run or of a filing."""
+    match event:
+        case Announcement():
+            tell(event.words)
+        case JobOpened(path):
+            tell(f"Storing in {path}")
+        case StepBegun(step, index, count):
+            tell(phrase("[{at}/{count}] {do}", at=index + 1, count=count, do=step.instruction))
+        case ReadingStored(reading):
+            tell_indented(measured_text(reading, units_in_force()))
+        case ReadingDoubted(_, words) | AwaitingKey(words):
+            tell_indented(words)
+        case MeasurementFailed(error):
+            warn(phrase("no measurement: {error}", error=error))
+        case FilingWarned(warning):
+            warn(warning)
+        case LeftUnfiled(path):
+            tell(f"To start a history of this instrument: fieldcheck instrument import {path}")
