@@ -3,6 +3,7 @@
 import threading
 import time
 from dataclasses import replace
+from itertools import count, filterfalse
 from typing import Any
 
 from calib.declaration import Check
@@ -36,7 +37,7 @@ from drivers.workflows.rig import Rig
 from drivers.workflows.run.blanks import Blank, blanks_for, offered
 from drivers.workflows.run.doubts import doubt_about
 from drivers.workflows.run.moves import Move, move_for
-from drivers.workflows.run.sights import earlier_in_set_up
+from drivers.workflows.run.sights import Taken, earlier_in_set_up
 
 _TRIES = 5  # at one step, with nobody to ask
 _REPLUG_S = 3.0  # between tries at a port that is gone
@@ -63,9 +64,10 @@ class Walk:
         self.plan = check.plan(options)
         self.steps = self.plan.steps
         self.readings: list[Observation] = []  # in order, with those that were set aside
+        self.taken: Taken = {}  # the latest reading in use for each step
         self.doubt: ReadingDoubted | None = None  # holds the walk up until it is answered
         self._step_by_entry: dict[int, int] = {}
-        self._repeated: set[int] = set()  # the entries whose step is to be done again
+        self._answers: dict[int, int] = {}  # the same, less the readings to be taken again
         self._skipped: set[int] = set()
         self._first: list[int] = []  # the steps to take before the plan goes on
         self.position = 0  # the index of the first step of the plan that is still to do
@@ -87,11 +89,6 @@ class Walk:
     def extra(self) -> int:
         """How many readings are still to take besides the plan's."""
         return sum(index != self.position for index in self._first)
-
-    @property
-    def taken(self) -> dict[int, Observation]:
-        """The latest reading in use for each step."""
-        return {self.step_of(each): each for each in self.readings if each.set_aside is None}
 
     def step_of(self, reading: Observation) -> int:
         """The index of the step that a reading answers."""
@@ -165,14 +162,16 @@ class Walk:
                 if error.is_failure:
                     self._record(FailureRecord(error.cause, self.index, error.raw))
                 raise
-            return self._answer(measured.labelled(replace(typed, time=None)) if typed else measured)
+            if typed:
+                measured = step.label(measured.labelled(replace(typed, time=None)))
+            return self._answer(measured)
 
     def enter(self, typed: Observation) -> Observation:
         """Answer the present step with typed values alone, whatever is connected."""
-        self._open_step()
+        step = self._open_step()
         if self.rig.by_hand:
             self._before_reading()
-        return self._answer(typed)
+        return self._answer(step.label(typed))
 
     def go_on_unattended(self, stop: threading.Event | None = None) -> None:
         """Take each step that needs nobody, until one needs the crew or `stop` is set.
@@ -224,8 +223,7 @@ class Walk:
             raise InputError("a reading is in doubt.", mend="Repeat it or keep it first.")
 
     def _answer(self, observation: Observation) -> Observation:
-        index = self.index
-        self._record(ObservationRecord.of(self.steps[index].label(observation), index))
+        self._record(ObservationRecord.of(observation, self.index))
         self._first = self._first[1:]
         reading = self.readings[-1]
         self._question(reading)
@@ -275,7 +273,7 @@ class Walk:
             previous = self.position - 1
             if previous in self._skipped:
                 self._record(SkipRecord(previous, undone=True))
-            for entry in [entry for entry, step in self._answers().items() if step == previous]:
+            for entry in [entry for entry, step in self._answers.items() if step == previous]:
                 self._record(SetAsideRecord(entry, _REPEATED, repeat=True))
         self._first = []
 
@@ -302,23 +300,28 @@ class Walk:
     def _follow(self, record: JobRecord) -> None:
         match record:
             case ObservationRecord(reading, int(step)):
-                self._step_by_entry[entry_of(reading)] = step
+                self._step_by_entry[entry_of(reading)] = self._answers[entry_of(reading)] = step
                 self.readings = [*self.readings, reading]
+                self.taken = {**self.taken, step: reading}
             case SetAsideRecord(entry, reason, repeat):
-                self.readings = [
-                    replace(each, set_aside=reason) if entry_of(each) == entry else each
-                    for each in self.readings
-                ]
-                self._repeated |= {entry} if repeat else set()
+                self._mark_set_aside(entry, reason)
+                self._close_doubt(entry)
+                if repeat:
+                    self._answers.pop(entry, None)
+            case NoteRecord(_, entry):
+                self._close_doubt(entry)
             case SkipRecord(step, undone):
                 (self._skipped.discard if undone else self._skipped.add)(step)
-        about = record.entry if isinstance(record, SetAsideRecord | NoteRecord) else None
-        if self.doubt and about == entry_of(self.doubt.reading):
-            self.doubt = None
-        done = self._skipped.union(self._answers().values())
-        self.position = next(index for index in range(len(done) + 1) if index not in done)
+        done = self._skipped.union(self._answers.values())
+        self.position = next(filterfalse(done.__contains__, count()))
 
-    def _answers(self) -> dict[int, int]:
-        """By its entry, the step of each reading that is not to be taken again."""
-        steps = self._step_by_entry
-        return {entry: step for entry, step in steps.items() if entry not in self._repeated}
+    def _mark_set_aside(self, entry: int, reason: str) -> None:
+        self.readings = [
+            replace(each, set_aside=reason) if entry_of(each) == entry else each
+            for each in self.readings
+        ]
+        self.taken = {self.step_of(each): each for each in self.readings if each.set_aside is None}
+
+    def _close_doubt(self, entry: int | None) -> None:
+        if self.doubt and entry == entry_of(self.doubt.reading):
+            self.doubt = None
