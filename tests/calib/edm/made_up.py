@@ -29,6 +29,14 @@ def lines(zero=0.0, scale=0.0, pairs=None, *, places=PLACES, noise=0.0, cyclic=(
     return observations
 
 
+def source(affects, size, varies="never", dof="inf", name=None):
+    """The text of one source in a budget file."""
+    return (
+        f'[[source]]\nname = "{name or affects}"\naffects = "{affects}"\n{size}\n'
+        f'varies = "{varies}"\ndof = {dof}\n'
+    )
+
+
 def table(result, name):
     return result.to_json()["tables"][name]
 

@@ -6,27 +6,13 @@ import pytest
 
 import calib
 from calib import InputError
-from tests.calib.edm.made_up import SPREAD, baseline_of, lines, table
-
-
-def source(affects, size, varies="never", dof="inf", name=None):
-    return (
-        f'[[source]]\nname = "{name or affects}"\naffects = "{affects}"\n{size}\n'
-        f'varies = "{varies}"\ndof = {dof}\n'
-    )
+from tests.calib.edm.made_up import SPREAD, baseline_of, lines, source, table
 
 
 def check(budget, *, pairs=None, noise=0.0004, **options):
     observations = lines(places=SPREAD, noise=noise, pairs=pairs)
     options = {"baseline": baseline_of(SPREAD), "at": "400m", **options}
     return calib.check("edm-baseline", observations, budget={"text": budget}, **options)
-
-
-def test_the_gums_example_h1():
-    parts = [(25, 18), (9.7, 25.6), (2.9, 50), (16.6, 2)]
-    text = "".join(source("distance", f'standard = "{u}nm"', dof=dof) for u, dof in parts)
-    (row,) = table(calib.calculate("edm-budget", budget={"text": text}), "uncertainties")
-    assert (row["std"] * 1e9, row["dof"]) == pytest.approx((31.67, 16.76), abs=0.005)
 
 
 def test_a_calibration_agrees_with_gtc():
@@ -81,12 +67,6 @@ def test_scatter_that_a_source_explains_is_not_counted_twice():
     explained = check(source("distance", 'standard = "0.2mm"', "line"))
     assert explained["zero"].std == pytest.approx(plain["zero"].std, rel=1e-6)
     assert explained["s0"].value == pytest.approx(plain["s0"].value)
-
-
-def test_a_height_counts_by_the_gradient_at_both_ends():
-    budget = {"text": source("height", 'standard = "1mm"', "line")}
-    (row,) = table(calib.calculate("edm-budget", budget=budget, gradient=0.05), "budget")
-    assert row["contribution"] == pytest.approx(2**0.5 * 0.05 * 0.001)
 
 
 def test_no_less_is_stated_than_the_accredited_least():

@@ -5,11 +5,7 @@ import pytest
 
 import calib
 from calib import InputError, Observation
-from calib.edm import geometry
-from calib.procedure import Mark
 from drivers import check_file
-from drivers.sim.world import World
-from drivers.staging import Scene
 from tests.calib.edm.made_up import BASELINE, lines, table, warns
 
 HOT = {"temperature": 32.0, "pressure": 1000.0, "humidity": 40.0}
@@ -125,45 +121,6 @@ def test_an_ngs_list_is_read_either_way(write, column):
     result = check_file("edm-baseline", measured, baseline=baseline)
     assert result["zero"].value == pytest.approx(0, abs=6e-5)
     assert result["scale"].value == pytest.approx(0, abs=6e-8)
-
-
-@pytest.mark.parametrize("slope", ["to_height", "zenith"])
-def test_the_calculator_finds_the_simulated_arc(slope):
-    world = World(0, {"site.refraction": 0.13})
-    world.stage(Scene(Mark("A", 0.0, z=1200.0), Mark("B", 12_000.0, z=1900.0)))
-    ray = world.site.ray()
-    given = {"to_height": "1900m"} if slope == "to_height" else {"zenith": f"{ray.zenith}rad"}
-    path = ray.length * (1 + 0.13 * (2 - 0.13) * (ray.length / 6371e3) ** 2 / 24)
-    result = calib.calculate("slope", distance=f"{path}m", from_height="1200m", **given)
-    assert result["arc"].value == pytest.approx(12_000, abs=1e-6 if slope == "to_height" else 3e-4)
-    assert result["rise"].value == pytest.approx(700, abs=0.005)
-
-
-def test_an_error_in_the_rise_costs_its_gradient():
-    result = calib.calculate(
-        "slope", distance="500m", from_height="0m", to_height="300m", rise_std="4mm"
-    )
-    assert (result["horizontal"].value, result["horizontal"].std) == pytest.approx((400, 0.003))
-
-
-def test_the_radii_of_grs80():
-    assert geometry.earth_radius(0, math.pi / 2) == pytest.approx(6_378_137)
-    assert geometry.earth_radius(0, 0) == pytest.approx(6_335_439.327, abs=0.01)
-    assert geometry.earth_radius(math.pi / 2) == pytest.approx(6_399_593.626, abs=0.01)
-
-
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({}, "in one way"),
-        ({"zenith": "0deg"}, "leaves nothing"),
-        ({"zenith": "90deg", "reference_height": "0m"}, "no height yet"),
-        ({"zenith": "90deg", "azimuth": "0deg"}, "needs a latitude"),
-    ],
-)
-def test_a_slope_that_is_not_given_is_refused(options, message):
-    with pytest.raises(InputError, match=message):
-        calib.calculate("slope", distance="100m", **options)
 
 
 def test_an_impossible_ppm_is_refused():

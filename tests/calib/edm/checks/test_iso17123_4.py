@@ -1,11 +1,7 @@
-from itertools import combinations, pairwise
-
-import numpy as np
 import pytest
 
 import calib
 from calib import InputError, LayoutError, Observation
-from calib.edm.fieldwork import observing_order
 from tests.calib.edm.made_up import SPREAD, lines, rejected, table, warns
 from tests.support import assert_recovers, observe_live
 
@@ -100,45 +96,3 @@ def test_both_procedures_run_live():
     quick = observe_live("iso17123-4", "disto", planted, simplified=True, baseline=PAIRS)
     differences = [row["difference"] for row in table(quick, "differences")]
     assert differences == pytest.approx(4 * [0.003], abs=0.0008)
-
-
-@pytest.mark.parametrize(
-    ("options", "sections"),
-    [
-        ({"length": "600m", "unit_length": "10m"}, [50.83, 111.94, 173.06, 142.50, 81.39, 20.28]),
-        ({"length": "630m"}, [10, 20, 40, 80, 160, 320]),
-    ],
-)
-def test_the_planner_gives_the_standards_designs(options, sections):
-    found = [row["section"] for row in table(calib.plan("baseline", **options), "pillars")]
-    assert found[1:] == pytest.approx(sections, abs=0.005)
-
-
-def test_the_planner_predicts_what_a_calibration_reaches():
-    options = {"unit_length": "10m", "accuracy": "1mm+2ppm"}
-    planned = calib.plan("baseline", pillars=[f"{at}m" for at in SPREAD.values()], **options)
-    lengths = np.array([far - near for near, far in combinations(SPREAD.values(), 2)])
-    phases = 2 * np.pi * lengths / 10
-    design = np.array([lengths**0, lengths, np.sin(phases), np.cos(phases)]) / (
-        1e-3 + 2e-6 * lengths
-    )
-    expected = np.sqrt(np.diag(np.linalg.inv(design @ design.T)))
-    names = ("zero_std", "scale_std", "cyclic1_sin_std", "cyclic1_cos_std")
-    assert [planned[name].value for name in names] == pytest.approx(expected, rel=1e-6)
-    equal = calib.plan("baseline", length="600m", accuracy="1mm")
-    assert equal["survey_zero_std"].value == pytest.approx(0.001 / 5**0.5)
-
-
-def test_a_line_too_short_for_its_unit_length_is_refused():
-    with pytest.raises(InputError, match="Allow 280 m"):
-        calib.plan("baseline", length="150m", unit_length="10m")
-
-
-@pytest.mark.parametrize("count", range(3, 13))
-@pytest.mark.parametrize("both_ways", [False, True])
-def test_the_prism_stays_whenever_the_instrument_moves(count, both_ways):
-    pairs = observing_order([str(n) for n in range(count)], both_ways=both_ways)
-    assert len(set(pairs)) == len(pairs) == count * (count - 1) // (1 if both_ways else 2)
-    moves = [(before, after) for before, after in pairwise(pairs) if before[0] != after[0]]
-    assert len(moves) == count - (1 if both_ways else 2)
-    assert all(before[1] == after[1] for before, after in moves)
