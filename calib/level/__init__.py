@@ -28,6 +28,8 @@ CHECKS = (
 )
 CALCULATORS = (
     Registration(
-        "level-limits", "calib.level.limits:CALCULATOR", "Named limits for levels and level lines."
+        "level-limits",
+        "calib.level.calculators.level_limits:CALCULATOR",
+        "Named limits for levels and level lines.",
     ),
 )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from calib.estimation.leastsquares import Equation, adjust
 from calib.estimation.snooping import Fit
-from calib.level.legs import Section
+from calib.level.legs import LineSection
 from calib.phrase import listing
 
 _DATUM = "\0"  # a point at height zero that is tied to every known mark; no mark has this name
@@ -17,7 +17,7 @@ _DATUM = "\0"  # a point at height zero that is tied to every known mark; no mar
 class Closure:
     """A section, and the shortest way back from its end through earlier ones and known marks."""
 
-    sections: Sequence[Section]
+    sections: Sequence[LineSection]
     misclosure: float  # the section's rise, less what the way back gives
 
     @property
@@ -46,14 +46,14 @@ class Closure:
 class _Way:
     to: str
     rise: float
-    section: Section | None
+    section: LineSection | None
 
 
-def closures_of(sections: Sequence[Section], known: Mapping[str, float]) -> list[Closure]:
+def closures_of(sections: Sequence[LineSection], known: Mapping[str, float]) -> list[Closure]:
     """One closure for each section whose ends were already tied, so that none repeats another."""
     ways: dict[str, list[_Way]] = {}
 
-    def tie(start: str, end: str, rise: float, section: Section | None) -> None:
+    def tie(start: str, end: str, rise: float, section: LineSection | None) -> None:
         ways.setdefault(start, []).append(_Way(end, rise, section))
         ways.setdefault(end, []).append(_Way(start, -rise, section))
 
@@ -85,7 +85,7 @@ def _shortest(ways: Mapping[str, Sequence[_Way]], start: str, end: str) -> list[
     return None
 
 
-def held_heights(sections: Sequence[Section], known: Mapping[str, float]) -> dict[str, float]:
+def held_heights(sections: Sequence[LineSection], known: Mapping[str, float]) -> dict[str, float]:
     """The known marks that were visited, and the first mark of each group that visits none.
 
     That one keeps the start height that the level stored, or else zero.
@@ -102,7 +102,7 @@ def held_heights(sections: Sequence[Section], known: Mapping[str, float]) -> dic
     return held
 
 
-def equations_of(sections: Sequence[Section], held: Mapping[str, float]) -> list[Equation]:
+def equations_of(sections: Sequence[LineSection], held: Mapping[str, float]) -> list[Equation]:
     """One for each section, weighted so that the unit of weight is one reading."""
     equations = []
     for section in sections:

@@ -8,14 +8,14 @@ from calib.declaration import Check
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
 from calib.level.compensator_model import Lean, equations_of, leans_of
-from calib.level.layouts import staff_steps
+from calib.level.fieldwork import staff_steps
 from calib.level.sight_fit import (
+    PRECISION,
     fit_sights,
-    precision_option,
     reading_deviation,
     scatter_warnings,
 )
-from calib.level.sights import HEADINGS, Sight, sight_warnings
+from calib.level.sights import SIGHT_HEADINGS, StaffSight, sight_warnings
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, Count, Measure, option
 from calib.plot import Axis, Plot, Trace
@@ -54,7 +54,7 @@ class CompensatorOptions:
     tolerance: float | None = option(
         ANGLE, "Largest slope of the sight that a lean or hysteresis may cause, such as 1arcsec."
     )
-    precision: float | None = precision_option()
+    precision: float | None = PRECISION.field()
     drop_outliers: bool = DROP_OUTLIERS.field(what="readings")
 
 
@@ -102,7 +102,7 @@ def evaluate(observations: Sequence[Observation], options: CompensatorOptions) -
     )
     if not any(each.station for each in observations):
         observations = [replace(each, station="1") for each in observations]
-    sights = [Sight.of(each) for each in observations]
+    sights = [StaffSight.of(each) for each in observations]
     leans = leans_of(observations)
     equations = equations_of(sights, leans)
     fit = fit_sights(sights, equations, precision=options.precision, drop=options.drop_outliers)
@@ -117,7 +117,7 @@ def evaluate(observations: Sequence[Observation], options: CompensatorOptions) -
         for sight, lean in zip(sights, leans, strict=True)
     ]
     headings = [
-        *HEADINGS[1:],
+        *SIGHT_HEADINGS[1:],
         Heading("tilt_length", "Forward", _MINUTES),
         Heading("tilt_cross", "Right", _MINUTES),
     ]
@@ -180,7 +180,7 @@ def _lever(fit: Appraisal) -> list[Estimate]:
     ]
 
 
-def _plots(fit: Appraisal, sights: Sequence[Sight], leans: Sequence[Lean]) -> list[Plot]:
+def _plots(fit: Appraisal, sights: Sequence[StaffSight], leans: Sequence[Lean]) -> list[Plot]:
     """The slope of the sight to the far staff, over the lean."""
     solved, longest = fit.solved, max(sight.length for sight in sights)
     far = []

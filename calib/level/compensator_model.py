@@ -12,7 +12,7 @@ from statistics import fmean, median
 
 from calib.errors import InputError, LayoutError
 from calib.estimation.leastsquares import Equation, adjust, without
-from calib.level.sights import Sight
+from calib.level.sights import StaffSight
 from calib.observation import Observation
 from calib.units.definitions import ARCSEC
 from calib.units.notation import SIGHT_METRES
@@ -50,7 +50,7 @@ def leans_of(observations: Sequence[Observation]) -> list[Lean]:
     return leans
 
 
-def equations_of(sights: Sequence[Sight], leans: Sequence[Lean]) -> list[Equation]:
+def equations_of(sights: Sequence[StaffSight], leans: Sequence[Lean]) -> list[Equation]:
     """One equation for each reading, with those unknowns that the sweeps can show."""
     lengths: dict[tuple[str, str], list[float]] = {}
     for sight in sights:

@@ -13,10 +13,10 @@ from calib.estimation.leastsquares import Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.series_tests import diagnose
 from calib.estimation.snooping import Fit, fit
+from calib.level.collimation import peg_equations
 from calib.level.iso2_plan import LENGTH_M, NEAR_SHARE, PER_KM, Iso2Options, pairs_in_a_set, plan
-from calib.level.peg_model import equations_of
-from calib.level.sight_fit import Assumed, fit_sights
-from calib.level.sights import Sight
+from calib.level.sight_fit import AssumedRefraction, fit_sights
+from calib.level.sights import StaffSight
 from calib.observation import Observation, group_by, require_columns
 from calib.options import unused
 from calib.phrase import listing
@@ -211,9 +211,9 @@ def _collimation(pairs: Sequence[Pair], length: float, options: Iso2Options) -> 
         to_a = length * (0.5 if pair.set == 1 else NEAR_SHARE)
         for each, nominal in ((pair.a, to_a), (pair.b, length - to_a)):
             placed = replace(each, station=str(number), distance=each.distance or nominal, std=None)
-            sights.append(Sight.of(placed, options.curvature))
-    equations = equations_of(sights, options.earth_radius)
-    peg_test = fit_sights(sights, equations, assumed=Assumed.of(sights, None, None))
+            sights.append(StaffSight.of(placed, options.curvature))
+    equations = peg_equations(sights, options.earth_radius)
+    peg_test = fit_sights(sights, equations, assumed=AssumedRefraction.of(sights, None, None))
     meaning = "positive where the sight rises; set 2 stands near A"
     return peg_test.estimate("collimation", "Collimation error", SECONDS, meaning, signed=True)
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from calib.earth import EARTH_RADIUS
 from calib.estimation import iso
-from calib.level.layouts import staff_steps
-from calib.level.sights import curvature_option
+from calib.level.fieldwork import staff_steps
+from calib.level.sights import CURVATURE
 from calib.observation import Observation
 from calib.options import DROP_OUTLIERS, Measure, option
 from calib.procedure import Mark, Plan
@@ -30,7 +30,7 @@ class Iso2Options:
         "Distance between the staffs, if it is not 60m and the sights are not measured.",
         advanced=True,
     )
-    curvature: str | None = curvature_option()
+    curvature: str | None = CURVATURE.field()
     earth_radius: float = EARTH_RADIUS.field()
     drop_outliers: bool = DROP_OUTLIERS.field(what="pairs")
 

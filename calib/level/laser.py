@@ -15,20 +15,20 @@ from calib.errors import LayoutError
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
 from calib.estimation.leastsquares import Equation, without
-from calib.level.layouts import staff_steps
-from calib.level.peg_model import determines
+from calib.level.collimation import determines
+from calib.level.fieldwork import staff_steps
 from calib.level.sight_fit import (
-    Assumed,
+    PRECISION,
+    REFRACTION_STD,
+    AssumedRefraction,
     advice_to_settle,
     fit_sights,
     peg_heights,
-    precision_option,
     reading_deviation,
     refraction_notes,
-    refraction_std_option,
     scatter_warnings,
 )
-from calib.level.sights import HEADINGS, Sight, sight_warnings
+from calib.level.sights import SIGHT_HEADINGS, StaffSight, sight_warnings
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Count, Measure, option
 from calib.plot import Axis, Plot, Trace
@@ -56,11 +56,11 @@ class LaserOptions:
     tolerance: float | None = option(
         ANGLE, "Largest slope of the beam allowed on any bearing, such as 13arcsec."
     )
-    precision: float | None = precision_option()
+    precision: float | None = PRECISION.field()
     refraction: float | None = option(
         RATIO, f"The refraction coefficient k, if not {REFRACTION}.", advanced=True
     )
-    refraction_std: float | None = refraction_std_option()
+    refraction_std: float | None = REFRACTION_STD.field()
     earth_radius: float = EARTH_RADIUS.field()
     drop_outliers: bool = DROP_OUTLIERS.field(what="readings")
 
@@ -92,7 +92,7 @@ def plan(options: LaserOptions) -> Plan:
 def evaluate(observations: Sequence[Observation], options: LaserOptions) -> Result:
     """Separate the cone from the tilt, and judge the steepest beam."""
     require_columns(observations, "station", "target", "hz", "distance", "reading")
-    sights = [Sight.of(each) for each in observations]
+    sights = [StaffSight.of(each) for each in observations]
     bearings = [each.number("hz") % math.tau for each in observations]
     equations = [
         sight.equation(_beam(bearing, sight.length), sights[0].peg, options.earth_radius)
@@ -102,7 +102,7 @@ def evaluate(observations: Sequence[Observation], options: LaserOptions) -> Resu
     fit = fit_sights(
         sights,
         equations,
-        assumed=Assumed.of(sights, options.refraction, options.refraction_std),
+        assumed=AssumedRefraction.of(sights, options.refraction, options.refraction_std),
         precision=options.precision,
         drop=options.drop_outliers,
     )
@@ -144,7 +144,7 @@ def evaluate(observations: Sequence[Observation], options: LaserOptions) -> Resu
         estimates=[*estimates, *reading_deviation(fit)],
         tests=[*judged, *zeros, *fit.scatter_tests()],
         outliers=fit.outliers,
-        tables=[fit.table([*HEADINGS, Heading("hz", "Bearing", _BEARING)], rows)],
+        tables=[fit.table([*SIGHT_HEADINGS, Heading("hz", "Bearing", _BEARING)], rows)],
         plots=[
             Plot(
                 "Slope of the beam",

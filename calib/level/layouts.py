@@ -3,37 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from calib.level.fieldwork import staff_steps
 from calib.observation import Observation
-from calib.procedure import Handling, Mark, Measurand, Plan, Step
+from calib.procedure import Mark, Measurand, Plan
 from calib.units.notation import METRES
 
 _POSITIONS = {None: "", 1: " in position I (bubble left)", 2: " in position II (bubble right)"}
 
 
-def staff_steps(
-    instruction: str,
-    station: Mark,
-    target: Mark,
-    labels: Observation,
-    repeats: int = 1,
-    also: frozenset[Measurand] = frozenset(),
-) -> list[Step]:
-    """Point at a staff, and read it so many times."""
-    return [
-        Step(
-            instruction=instruction,
-            measure=also | {Measurand.STAFF},
-            station=station,
-            target=target,
-            labels=labels,
-            handling=Handling.READ if repeat else Handling.POINT,
-        )
-        for repeat in range(repeats)
-    ]
-
-
 @dataclass(frozen=True, slots=True)
-class Layout:
+class PegLayout:
     """Pegs and set-ups, by their distance in metres along one straight line."""
 
     pegs: Mapping[str, float]
@@ -76,12 +55,12 @@ class Layout:
 
 
 LAYOUTS = {
-    "middle-end": Layout({"A": 0, "B": 30}, (15, 2.5)),
-    "foerstner": Layout({"A": 0, "B": 60}, (20, 40)),
-    "naebauer": Layout({"A": 0, "B": 15}, (-15, 30)),
-    "kukkamaeki": Layout({"A": 0, "B": 20}, (10, 40)),
-    "japanese": Layout({"A": 0, "B": 30}, (15, -3)),
-    "10-40": Layout({"A": 0, "B": 50}, (10, 40)),
-    "three-peg": Layout({"A": 0, "B": 100, "C": 200}, (5, 95)),
-    "reversible": Layout({"A": 0}, (40,), faces=(2, 1)),
+    "middle-end": PegLayout({"A": 0, "B": 30}, (15, 2.5)),
+    "foerstner": PegLayout({"A": 0, "B": 60}, (20, 40)),
+    "naebauer": PegLayout({"A": 0, "B": 15}, (-15, 30)),
+    "kukkamaeki": PegLayout({"A": 0, "B": 20}, (10, 40)),
+    "japanese": PegLayout({"A": 0, "B": 30}, (15, -3)),
+    "10-40": PegLayout({"A": 0, "B": 50}, (10, 40)),
+    "three-peg": PegLayout({"A": 0, "B": 100, "C": 200}, (5, 95)),
+    "reversible": PegLayout({"A": 0}, (40,), faces=(2, 1)),
 }

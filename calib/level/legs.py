@@ -7,9 +7,9 @@ from statistics import fmean
 from calib.errors import InputError
 from calib.level import thermal
 from calib.level.line_options import LineOptions
-from calib.level.setups import Setup
-from calib.level.sight_fit import Assumed
-from calib.level.sights import Sight
+from calib.level.setups import LevelSetup
+from calib.level.sight_fit import AssumedRefraction
+from calib.level.sights import StaffSight
 from calib.observation import Observation, Origin
 from calib.phrase import listing
 
@@ -22,9 +22,9 @@ _STANDARD_AIR = (20.0, 1013.25)
 class Leg:
     """From a set-up's back point to another of its points. Each correction adds to `observed`."""
 
-    setup: Setup
-    backs: Sequence[Sight]
-    fores: Sequence[Sight]
+    setup: LevelSetup
+    backs: Sequence[StaffSight]
+    fores: Sequence[StaffSight]
     corrections: dict[str, float]
 
     @property
@@ -77,21 +77,21 @@ class Leg:
         return f"set-up {self.setup.name}{line} ({self.start} to {self.end})"
 
 
-def _reading(sights: Sequence[Sight]) -> float:
+def _reading(sights: Sequence[StaffSight]) -> float:
     return fmean(sight.reading for sight in sights)
 
 
-def _length(sights: Sequence[Sight]) -> float:
+def _length(sights: Sequence[StaffSight]) -> float:
     return fmean(sight.length for sight in sights)
 
 
 def leg_of(
-    setup: Setup, ahead: Sequence[Observation], air: Observation, options: LineOptions
+    setup: LevelSetup, ahead: Sequence[Observation], air: Observation, options: LineOptions
 ) -> Leg:
     """The leg to the point of the readings `ahead`. `air` is the weather of the whole line."""
     backs, fores = (_sights(setup, each, options) for each in (setup.backs, ahead))
     leg, radius = Leg(setup, backs, fores, {}), options.earth_radius
-    k = Assumed.of([*backs, *fores], None, None).value
+    k = AssumedRefraction.of([*backs, *fores], None, None).value
     levelled = [fmean(sight.levelled(radius, k) for sight in each) for each in (backs, fores)]
     temperature = thermal.mean_temperature(setup.readings, air.temperature)
     factor = 1 + (options.staff_scale or 0.0)
@@ -112,9 +112,11 @@ def leg_of(
     return replace(leg, corrections=corrections)
 
 
-def _sights(setup: Setup, readings: Sequence[Observation], options: LineOptions) -> list[Sight]:
+def _sights(
+    setup: LevelSetup, readings: Sequence[Observation], options: LineOptions
+) -> list[StaffSight]:
     sights = [
-        Sight.of(replace(each, station=setup.name), options.curvature, options.stadia_factor)
+        StaffSight.of(replace(each, station=setup.name), options.curvature, options.stadia_factor)
         for each in readings
     ]
     if len(points := dict.fromkeys(sight.peg for sight in sights)) > 1:
@@ -144,7 +146,7 @@ def slope_refraction(
 
 
 @dataclass(frozen=True, slots=True)
-class Section:
+class LineSection:
     """An unbroken chain of legs from one mark to another, or round to the same."""
 
     legs: Sequence[Leg]
@@ -181,7 +183,7 @@ class Section:
         return f"{f'line {self.line}' if self.line else 'the line'} from {self.start} to {self.end}"
 
 
-def sections_of(legs: Sequence[Leg], known: Collection[str]) -> tuple[list[Section], list[str]]:
+def sections_of(legs: Sequence[Leg], known: Collection[str]) -> tuple[list[LineSection], list[str]]:
     """Cut each line at the known bench marks, and where it is broken, which is warned of.
 
     Other points within a line are turning points. Levels number those afresh, so two that share a
@@ -200,4 +202,4 @@ def sections_of(legs: Sequence[Leg], known: Collection[str]) -> tuple[list[Secti
         if not line or broken or leg.start in known:
             line.append([])
         line[-1].append(leg)
-    return [Section(chain) for line in chains.values() for chain in line], warnings
+    return [LineSection(chain) for line in chains.values() for chain in line], warnings

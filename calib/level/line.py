@@ -13,7 +13,7 @@ from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import fit
 from calib.level import line_tables, thermal
 from calib.level.closures import Closure, closures_of, equally_suspect, equations_of, held_heights
-from calib.level.legs import Leg, Section, leg_of, sections_of
+from calib.level.legs import Leg, LineSection, leg_of, sections_of
 from calib.level.line_limits import judge, stored_rises, stored_test, stored_warning
 from calib.level.line_options import LineOptions, plan
 from calib.level.line_precision import Precision, fit_stations, precision_of, station_estimates
@@ -179,7 +179,7 @@ def _sides(
 
 
 def _advice(
-    sections: Sequence[Section],
+    sections: Sequence[LineSection],
     closures: Sequence[Closure],
     trend: Sequence[Hypothesis],
     options: LineOptions,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from calib.estimation.iso import at_most
 from calib.level.closures import Closure
-from calib.level.legs import Leg, Section
+from calib.level.legs import Leg, LineSection
 from calib.result import Hypothesis
 from calib.units.notation import COUNT, MILLIMETRES, SIGHT_METRES, Notation
 
@@ -17,9 +17,9 @@ def stored_rises(legs: Iterable[Leg]) -> list[tuple[Leg, float]]:
     last: dict[str, float | None] = {}
     for leg in legs:
         line, own = leg.setup.line, leg.setup.backs[0].z
-        start, last[line] = last.get(line) if own is None else own, leg.setup.stored
-        if start is not None and leg.setup.stored is not None:
-            rises.append((leg, leg.setup.stored - start))
+        start, last[line] = last.get(line) if own is None else own, leg.setup.stored_height
+        if start is not None and leg.setup.stored_height is not None:
+            rises.append((leg, leg.setup.stored_height - start))
     return rises
 
 
@@ -41,7 +41,7 @@ def stored_warning(leg: Leg, stored: float) -> str:
 
 def judge(
     legs: Sequence[Leg],
-    sections: Sequence[Section],
+    sections: Sequence[LineSection],
     closures: Sequence[Closure],
     limits: Mapping[str, float],
 ) -> tuple[list[Hypothesis], list[str], list[str]]:

@@ -6,10 +6,10 @@ from itertools import pairwise
 from calib.earth import EARTH_RADIUS
 from calib.errors import InputError
 from calib.level import thermal
-from calib.level.layouts import staff_steps
-from calib.level.limits import Limits, chosen_limits, limits_file_option, limits_option
-from calib.level.sight_fit import precision_option
-from calib.level.sights import curvature_option, stadia_factor_option
+from calib.level.fieldwork import staff_steps
+from calib.level.limits import LIMITS, LIMITS_FILE, Limits, built_in_names, chosen_limits
+from calib.level.sight_fit import PRECISION
+from calib.level.sights import CURVATURE, STADIA_FACTOR
 from calib.observation import Observation
 from calib.options import DROP_OUTLIERS, LENGTH, Choice, Count, Measure, Rows, option
 from calib.procedure import Mark, Plan
@@ -42,7 +42,7 @@ class LineOptions:
     benchmarks: tuple[Row, ...] | None = option(
         Rows(_BENCHMARKS), "Known heights: target and height. A run goes between the first two."
     )
-    limits: str | None = limits_option("misclosure")
+    limits: str | None = LIMITS.field(names=built_in_names("misclosure"))
     tolerance: float | None = option(
         LENGTH,
         "Largest misclosure allowed in 1 km, such as 4mm. It grows as the root of the length.",
@@ -57,7 +57,7 @@ class LineOptions:
         LENGTH, "Most that their sums may differ between bench marks.", advanced=True
     )
     sight_length: float | None = option(LENGTH, "Longest sight allowed.", advanced=True)
-    limits_file: tuple[Row, ...] | None = limits_file_option()
+    limits_file: tuple[Row, ...] | None = LIMITS_FILE.field()
     collimation: float | None = option(
         Measure(Dimension.ANGLE, least="-10arcmin", most="10arcmin"),
         "Correct for this collimation error, as peg gives it.",
@@ -66,16 +66,16 @@ class LineOptions:
         Measure(Dimension.RATIO, least="-10000ppm", most="10000ppm"),
         "Apply this scale correction, as staff gives it, such as -180ppm.",
     )
-    expansion: float | None = thermal.expansion_option()
-    temperature: float | None = thermal.temperature_option()
-    reference_temperature: float = thermal.reference_temperature_option()
+    expansion: float | None = thermal.EXPANSION.field()
+    temperature: float | None = thermal.TEMPERATURE.field()
+    reference_temperature: float = thermal.REFERENCE_TEMPERATURE.field()
     temperature_difference: float | None = option(
         Measure(Dimension.TEMPERATURE_STEP, least="-10K", most="10K"),
         "Correct for refraction on slopes: the air at 2.5 m less that at 0.5 m, such as -0.8K.",
     )
-    precision: float | None = precision_option()
-    curvature: str | None = curvature_option()
-    stadia_factor: float = stadia_factor_option()
+    precision: float | None = PRECISION.field()
+    curvature: str | None = CURVATURE.field()
+    stadia_factor: float = STADIA_FACTOR.field()
     earth_radius: float = EARTH_RADIUS.field()
     drop_outliers: bool = DROP_OUTLIERS.field(what="sections")
 

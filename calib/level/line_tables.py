@@ -6,7 +6,7 @@ from itertools import accumulate, groupby
 
 from calib.estimation.snooping import Fit
 from calib.level.closures import Closure
-from calib.level.legs import Leg, Section
+from calib.level.legs import Leg, LineSection
 from calib.plot import Axis, Plot, Trace
 from calib.result import Heading, Table
 from calib.units.definitions import Dimension
@@ -27,7 +27,7 @@ class Carried:
     height: float
 
 
-def carry(section: Section, heights: Mapping[str, float]) -> list[Carried]:
+def carry(section: LineSection, heights: Mapping[str, float]) -> list[Carried]:
     """The heights along a section, with its misclosure shared out as the weights say."""
     height = heights[section.start]
     share = (heights[section.end] - height - section.rise) / section.cofactor
@@ -74,7 +74,7 @@ def intermediates_table(carried: Iterable[Carried]) -> Table:
     return Table("intermediates", "Intermediate sights", [*_PLACE, _RISE, _HEIGHT], rows)
 
 
-def sections_table(sections: Sequence[Section], network: Fit) -> Table:
+def sections_table(sections: Sequence[LineSection], network: Fit) -> Table:
     """Every section, with its residual in the network."""
     rows: list[dict[str, Cell]] = [
         {

@@ -8,29 +8,29 @@ from calib.declaration import Check
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
-from calib.level.applying import COLLIMATION
+from calib.level.collimation import determines, is_reversed, peg_equations
+from calib.level.corrections import COLLIMATION
 from calib.level.layouts import LAYOUTS
-from calib.level.limits import Limits, chosen_limits, limits_file_option, limits_option
-from calib.level.peg_model import determines, equations_of, is_reversed
+from calib.level.limits import LIMITS, LIMITS_FILE, Limits, built_in_names, chosen_limits
 from calib.level.sight_fit import (
-    Assumed,
+    PRECISION,
+    REFRACTION_STD,
+    AssumedRefraction,
     advice_to_settle,
     fit_sights,
     peg_heights,
-    precision_option,
     reading_deviation,
     refraction_notes,
-    refraction_std_option,
     scatter_warnings,
 )
 from calib.level.sights import (
-    HEADINGS,
-    Sight,
-    curvature_option,
+    CURVATURE,
+    SIGHT_HEADINGS,
+    STADIA_FACTOR,
+    StaffSight,
     sight_warnings,
-    stadia_factor_option,
 )
-from calib.level.stored_test import find_test
+from calib.level.stored_peg_tests import find_test
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Choice, Count, Flag, Measure, option
 from calib.plot import Axis, Plot, Trace
@@ -55,21 +55,21 @@ class PegOptions:
     repeats: int = option(Count(most=50), "Readings of each sight.", "3", planning=True)
     wires: bool = option(Flag(), "Read all three wires of an optical level.", planning=True)
     tolerance: float | None = option(ANGLE, "Largest collimation allowed, such as 10arcsec.")
-    limits: str | None = limits_option("collimation")
+    limits: str | None = LIMITS.field(names=built_in_names("collimation"))
     stored_collimation: float | None = option(
         Measure(Dimension.ANGLE), "The collimation that a digital level had stored during the test."
     )
-    precision: float | None = precision_option()
-    limits_file: tuple[Row, ...] | None = limits_file_option()
-    curvature: str | None = curvature_option()
+    precision: float | None = PRECISION.field()
+    limits_file: tuple[Row, ...] | None = LIMITS_FILE.field()
+    curvature: str | None = CURVATURE.field()
     refraction: float | None = option(
         RATIO,
         f"Hold the refraction coefficient k at this value. Without it, k is estimated if the "
         f"layout allows, and else taken as {REFRACTION} (0 for corrected readings).",
         advanced=True,
     )
-    refraction_std: float | None = refraction_std_option()
-    stadia_factor: float = stadia_factor_option()
+    refraction_std: float | None = REFRACTION_STD.field()
+    stadia_factor: float = STADIA_FACTOR.field()
     test: int | None = option(
         Count(), "Which of a file's tests to use, if not the latest.", advanced=True
     )
@@ -94,13 +94,17 @@ def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result
     limits = _limits(options)
     observations, found = find_test(observations, options.test)
     require_columns(observations, "station", "target", ("distance", "upper"), "reading")
-    sights = [Sight.of(each, options.curvature, options.stadia_factor) for each in observations]
-    equations = equations_of(sights, options.earth_radius)
+    sights = [
+        StaffSight.of(each, options.curvature, options.stadia_factor) for each in observations
+    ]
+    equations = peg_equations(sights, options.earth_radius)
     free = options.refraction is None and determines(equations, "refraction")
     fit = fit_sights(
         sights,
         equations,
-        assumed=None if free else Assumed.of(sights, options.refraction, options.refraction_std),
+        assumed=None
+        if free
+        else AssumedRefraction.of(sights, options.refraction, options.refraction_std),
         precision=options.precision,
         drop=options.drop_outliers,
     )
@@ -122,7 +126,7 @@ def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result
         estimates=[*estimates, *reading_deviation(fit)],
         tests=[*judged.values(), is_zero, *fit.scatter_tests()],
         outliers=fit.outliers,
-        tables=[fit.table(HEADINGS, [sight.row() for sight in sights])],
+        tables=[fit.table(SIGHT_HEADINGS, [sight.row() for sight in sights])],
         plots=[
             _plot(sights, fit, limits.values.get("collimation")),
             fit.plot(Axis("Sight length", SIGHT_METRES), lengths),
@@ -140,7 +144,7 @@ def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result
     )
 
 
-def _derived(sights: Sequence[Sight], fit: Appraisal, options: PegOptions) -> list[Estimate]:
+def _derived(sights: Sequence[StaffSight], fit: Appraisal, options: PegOptions) -> list[Estimate]:
     """The collimation in the other forms that this level and these readings call for."""
     estimates = []
     if "mean_collimation" in fit.solved:
@@ -164,7 +168,7 @@ def _derived(sights: Sequence[Sight], fit: Appraisal, options: PegOptions) -> li
     return estimates
 
 
-def _site(sights: Sequence[Sight], fit: Appraisal) -> list[Estimate]:
+def _site(sights: Sequence[StaffSight], fit: Appraisal) -> list[Estimate]:
     heights = peg_heights(fit, sights)
     if fit.held:
         return heights
@@ -175,7 +179,7 @@ def _site(sights: Sequence[Sight], fit: Appraisal) -> list[Estimate]:
     ]
 
 
-def _target_reading(sights: Sequence[Sight], fit: Appraisal, radius: float) -> Estimate:
+def _target_reading(sights: Sequence[StaffSight], fit: Appraisal, radius: float) -> Estimate:
     """What a level without collimation would read on the far peg from the last set-up."""
     far = max((each for each in sights if each.setup == sights[-1].setup), key=lambda s: s.length)
     drop = far.drop(radius)
@@ -192,7 +196,7 @@ def _target_reading(sights: Sequence[Sight], fit: Appraisal, radius: float) -> E
     )
 
 
-def _plot(sights: Sequence[Sight], fit: Appraisal, tolerance: float | None) -> Plot:
+def _plot(sights: Sequence[StaffSight], fit: Appraisal, tolerance: float | None) -> Plot:
     """Each reading less what a level without collimation would have read."""
     errors = []
     for equation in fit.fitted.equations:
@@ -249,7 +253,7 @@ def _mean_advice(test: Hypothesis | None, fit: Appraisal) -> list[str]:
     return advice_to_settle(fit, test, {"mean_collimation": 1.0}) if test else []
 
 
-def _notes(sights: Sequence[Sight], fit: Appraisal) -> list[str]:
+def _notes(sights: Sequence[StaffSight], fit: Appraisal) -> list[str]:
     notes = ["Collimation is an error: reading less truth, over the length of the sight."]
     if is_reversed(sights):
         unchecked = "" if "mean_collimation" in fit.solved else ", if the mean of I and II is level"

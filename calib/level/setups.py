@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from calib.errors import InputError
-from calib.level.stored_test import stored_tests
+from calib.level.stored_peg_tests import stored_peg_tests_in
 from calib.observation import Observation
 
-_SIGHTS = (
+_KINDS_OF_SIGHT = (
     dict.fromkeys(("back", "backsight", "b", "bs"), "back")
     | dict.fromkeys(("fore", "foresight", "f", "fs"), "fore")
     | dict.fromkeys(("intermediate", "i", "is"), "intermediate")
@@ -15,7 +15,7 @@ _SIGHTS = (
 
 
 @dataclass(slots=True)
-class Setup:
+class LevelSetup:
     """The readings from one place of the level, in the order taken. `line` is their series."""
 
     line: str
@@ -23,6 +23,7 @@ class Setup:
     readings: list[Observation] = field(default_factory=list)
 
     def sights(self, kind: str) -> list[Observation]:
+        """The readings of one kind: back, fore or intermediate."""
         return [each for each in self.readings if each.sight == kind]
 
     @property
@@ -34,7 +35,7 @@ class Setup:
         return self.sights("fore")
 
     @property
-    def stored(self) -> float | None:
+    def stored_height(self) -> float | None:
         """The height that the level stored for the fore point."""
         return next((each.z for each in reversed(self.fores) if each.z is not None), None)
 
@@ -42,24 +43,24 @@ class Setup:
         """Whether a reading that names no set-up was taken from the next one."""
         if reading.sight == "intermediate":
             return False
-        if self.stored is not None and len(self.backs) >= len(self.fores):
+        if self.stored_height is not None and len(self.backs) >= len(self.fores):
             return True
         return any(each.target != reading.target for each in self.sights(reading.name("sight")))
 
 
 def without_peg_tests(observations: Sequence[Observation]) -> tuple[list[Observation], list[str]]:
     """A level's file less the peg tests that it holds, and a note for each."""
-    tests = stored_tests([each for each in observations if each.station is None])
+    tests = stored_peg_tests_in([each for each in observations if each.station is None])
     used = {id(each) for test in tests for each in test.readings}
     notes = [f"The peg test on {test.lines} is not used." for test in tests]
     return [each for each in observations if id(each) not in used], notes
 
 
-def setups_of(observations: Sequence[Observation]) -> list[Setup]:
+def setups_of(observations: Sequence[Observation]) -> list[LevelSetup]:
     """Group readings by the set-up that they name, or else by their order and their points."""
-    setups: list[Setup] = []
-    latest: dict[str, Setup] = {}
-    named: dict[tuple[str, str], Setup] = {}
+    setups: list[LevelSetup] = []
+    latest: dict[str, LevelSetup] = {}
+    named: dict[tuple[str, str], LevelSetup] = {}
     counts: dict[str, int] = {}
     for each in map(_with_sight, observations):
         line = each.series or ""
@@ -70,7 +71,7 @@ def setups_of(observations: Sequence[Observation]) -> list[Setup]:
             setup = None if line not in latest or latest[line].is_left_by(each) else latest[line]
         if setup is None:
             counts[line] = counts.get(line, 0) + 1
-            setup = latest[line] = Setup(line, each.station or str(counts[line]))
+            setup = latest[line] = LevelSetup(line, each.station or str(counts[line]))
             named[line, setup.name] = setup
             setups.append(setup)
         setup.readings.append(each)
@@ -78,11 +79,12 @@ def setups_of(observations: Sequence[Observation]) -> list[Setup]:
 
 
 def _with_sight(observation: Observation) -> Observation:
+    """The observation with its kind of sight spelt in full."""
     given = observation.name("sight")
-    if given.casefold() not in _SIGHTS:
+    if given.casefold() not in _KINDS_OF_SIGHT:
         raise InputError(
             f"'{given}' is no kind of sight.",
             mend="Write back, fore or intermediate; B, F or I will do.",
             place=observation.origin,
         )
-    return replace(observation, sight=_SIGHTS[given.casefold()])
+    return replace(observation, sight=_KINDS_OF_SIGHT[given.casefold()])

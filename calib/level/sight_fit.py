@@ -1,9 +1,8 @@
-"""The adjustment of staff readings: their weights, and what an assumed refraction costs."""
+"""The fit of staff readings that the peg-like checks share, and what each of them says of it."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from calib.earth import REFRACTION
 from calib.errors import InputError
@@ -18,51 +17,88 @@ from calib.estimation.leastsquares import (
 )
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import fit
-from calib.level.sights import Sight
-from calib.options import LENGTH, Measure, option
+from calib.level.sights import StaffSight
+from calib.options import LENGTH, Measure, Option
 from calib.phrase import phrase
 from calib.result import Estimate, Hypothesis
 from calib.units.definitions import Dimension
 from calib.units.notation import MILLIMETRES, SECONDS, STAFF_METRES
 
 # A convention for a shaded level in settled weather. Over hot ground k strays by several units.
-REFRACTION_STD = 0.4
-RULES = Rules(notation=MILLIMETRES)
+_USUAL_REFRACTION_STD = 0.4
+_RULES = Rules(notation=MILLIMETRES)
 _WORST_READING_M = 0.005  # no level, and no laser's receiver, scatters by more
 
-
-def precision_option() -> Any:
-    """The `--precision` option."""
-    return option(LENGTH, "Standard deviation of one staff reading.")
-
-
-def refraction_std_option() -> Any:
-    """The `--refraction-std` option."""
-    return option(
-        Measure(Dimension.RATIO, least="0"),
-        f"Standard uncertainty of a k that is not estimated: {REFRACTION_STD} unless "
-        "--refraction gives k, and then 0.",
-        advanced=True,
-    )
+PRECISION = Option(
+    "precision", LENGTH, "The standard deviation of one staff reading, such as 0.3mm."
+)
+REFRACTION_STD = Option(
+    "refraction_std",
+    Measure(Dimension.RATIO, least="0"),
+    "The standard uncertainty of a refraction coefficient that is not estimated. Without it, this "
+    f"is {_USUAL_REFRACTION_STD}, or 0 if --refraction is given.",
+    advanced=True,
+)
 
 
 @dataclass(frozen=True, slots=True)
-class Assumed:
+class AssumedRefraction:
     """A refraction coefficient that is not estimated, with its standard uncertainty."""
 
     value: float
     std: float
 
     @classmethod
-    def of(cls, sights: Sequence[Sight], given: float | None, std: float | None) -> "Assumed":
+    def of(
+        cls, sights: Sequence[StaffSight], given: float | None, std: float | None
+    ) -> "AssumedRefraction":
+        """The coefficient and the uncertainty that the user gave, or else the usual ones."""
         if given is not None:
             return cls(given, std or 0.0)
         # A level that corrects its readings works out its own collimation with no refraction.
         usual = 0.0 if all(sight.curvature_applied for sight in sights) else REFRACTION
-        return cls(usual, REFRACTION_STD if std is None else std)
+        return cls(usual, _USUAL_REFRACTION_STD if std is None else std)
 
 
-def peg_heights(fit: Appraisal, sights: Sequence[Sight]) -> list[Estimate]:
+def fit_sights(
+    sights: Sequence[StaffSight],
+    equations: Sequence[Equation],
+    *,
+    assumed: AssumedRefraction | None = None,
+    precision: float | None = None,
+    drop: bool = False,
+) -> Appraisal:
+    """Weigh one equation for each sight, hold k if it is assumed, adjust, and read the fit."""
+    step = resolution((wire for sight in sights for wire in sight.wires), LENGTH_STEPS)
+    floors = [rounding_std(step) / math.sqrt(len(sight.wires)) for sight in sights]
+    stated = _stated_stds(sights, precision)
+    stds = list(map(max, stated, floors)) if stated else floors
+    weighted = [replace(each, std=std) for each, std in zip(equations, stds, strict=True)]
+    solvable = without(weighted, "refraction", assumed.value) if assumed else weighted
+    fitted = fit(solvable, floor=max(floors) / max(stds), drop=drop)
+    held = []
+    if assumed:
+        kept = [each for index, each in enumerate(weighted) if index not in fitted.left_out]
+        moves = response_to(kept, "refraction")
+        held.append(Held("refraction", "Assumed refraction", assumed.value, assumed.std, moves))
+    return appraise(fitted, _RULES, stated=bool(stated), step=step, held=held)
+
+
+def _stated_stds(sights: Sequence[StaffSight], precision: float | None) -> list[float]:
+    """The deviation that was stated for each sight, or nothing if none was."""
+    if precision:
+        return [precision] * len(sights)
+    stated = [sight.std for sight in sights if sight.std is not None]
+    if 0 < len(stated) < len(sights):
+        raise InputError(
+            "this reading has no std, though others have.",
+            mend="Fill it in, or give --precision for all of them.",
+            place=next(sight.origin for sight in sights if sight.std is None),
+        )
+    return stated
+
+
+def peg_heights(fit: Appraisal, sights: Sequence[StaffSight]) -> list[Estimate]:
     """Estimate each peg's height above the first."""
     datum, *pegs = dict.fromkeys(sight.peg for sight in sights)
     meaning = f"above peg {datum}"
@@ -78,7 +114,10 @@ def reading_deviation(fit: Appraisal) -> list[Estimate]:
 
 
 def advice_to_settle(fit: Appraisal, test: Hypothesis, terms: Combination) -> list[str]:
-    """What to do if a combination's test is inconclusive. Repeats do not reduce k's part."""
+    """Say what to do if the test of a combination of unknowns is inconclusive.
+
+    Repeating the readings does not lessen the part that an assumed refraction adds.
+    """
     lasting = fit.budget.of(terms).lasting.std
     if inference.effort_to_settle([test]) and 2 * lasting >= abs(test.limit - test.statistic):
         return [
@@ -117,40 +156,3 @@ def refraction_notes(fit: Appraisal, angle: str, noun: str) -> list[str]:
             shift=SECONDS.amount(k.moves[angle], signed=True),
         )
     ]
-
-
-def fit_sights(
-    sights: Sequence[Sight],
-    equations: Sequence[Equation],
-    *,
-    assumed: Assumed | None = None,
-    precision: float | None = None,
-    drop: bool = False,
-) -> Appraisal:
-    """Weigh one equation for each sight, hold k if it is assumed, adjust, and snoop."""
-    step = resolution((wire for sight in sights for wire in sight.wires), LENGTH_STEPS)
-    floors = [rounding_std(step) / math.sqrt(len(sight.wires)) for sight in sights]
-    stated = _stated(sights, precision)
-    stds = list(map(max, stated, floors)) if stated else floors
-    weighted = [replace(each, std=std) for each, std in zip(equations, stds, strict=True)]
-    solvable = without(weighted, "refraction", assumed.value) if assumed else weighted
-    fitted = fit(solvable, floor=max(floors) / max(stds), drop=drop)
-    held = []
-    if assumed:
-        kept = [each for index, each in enumerate(weighted) if index not in fitted.left_out]
-        moves = response_to(kept, "refraction")
-        held.append(Held("refraction", "Assumed refraction", assumed.value, assumed.std, moves))
-    return appraise(fitted, RULES, stated=bool(stated), step=step, held=held)
-
-
-def _stated(sights: Sequence[Sight], precision: float | None) -> list[float]:
-    if precision:
-        return [precision] * len(sights)
-    stated = [sight.std for sight in sights if sight.std is not None]
-    if 0 < len(stated) < len(sights):
-        raise InputError(
-            "this reading has no std, though others have.",
-            mend="Fill it in, or give --precision for all of them.",
-            place=next(sight.origin for sight in sights if sight.std is None),
-        )
-    return stated

@@ -2,49 +2,48 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from calib.errors import InputError
 from calib.estimation.leastsquares import Equation
 from calib.observation import Observation, Origin
-from calib.options import Choice, Measure, option
-from calib.phrase import listing
+from calib.options import Choice, Measure, Option
+from calib.phrase import listing, phrase
 from calib.result import Heading
 from calib.units.definitions import Dimension
 from calib.units.notation import MILLIMETRES, SIGHT_METRES, STAFF_METRES, Cell
 
-_STADIA_FACTOR = 100
+_USUAL_STADIA_FACTOR = 100
 # Each half of the stadia interval is the difference of two readings estimated to a millimetre.
 _UNEQUAL_HALVES_M = 0.0035
 _STADIA_ERROR_M = 0.5
 _LONGEST_STAFF_M = 8.0  # a telescopic rod of 25 ft
-
-HEADINGS = (
+SIGHT_HEADINGS = (
     Heading("setup", "Set-up"),
     Heading("peg", "Peg"),
     Heading("distance", "Sight", SIGHT_METRES),
 )
-
-
-def curvature_option() -> Any:
-    """The `--curvature` option."""
-    return option(
-        Choice(("raw", "applied")),
-        "Whether the level has corrected its readings for the earth's curvature. "
-        "Readings count as raw unless their own record says.",
-        advanced=True,
-    )
-
-
-def stadia_factor_option() -> Any:
-    """The `--stadia-factor` option."""
-    kind = Measure(Dimension.RATIO, least="10", most="1000")
-    return option(kind, "Sight length over stadia interval.", str(_STADIA_FACTOR), advanced=True)
+CURVATURE = Option(
+    "curvature",
+    Choice(("raw", "applied")),
+    "Whether the level has corrected its readings for the earth's curvature. "
+    "Readings count as raw unless their own record says otherwise.",
+    advanced=True,
+)
+STADIA_FACTOR = Option(
+    "stadia_factor",
+    Measure(Dimension.RATIO, least="10", most="1000"),
+    "The length of a sight divided by the interval between its stadia wires.",
+    str(_USUAL_STADIA_FACTOR),
+    advanced=True,
+)
 
 
 @dataclass(frozen=True, slots=True)
-class Sight:
-    """`reading` is the mean of `wires`: the middle one alone, or upper, middle and lower."""
+class StaffSight:
+    """One reading of a staff on a peg, with the length of its sight.
+
+    `wires` holds the middle wire alone, or the upper, the middle and the lower.
+    """
 
     setup: str
     peg: str
@@ -61,10 +60,10 @@ class Sight:
         cls,
         observation: Observation,
         curvature: str | None = None,
-        stadia_factor: float = _STADIA_FACTOR,
-    ) -> "Sight":
-        """The observation's own record of the curvature correction wins over the option."""
-        wires = wires_of(observation)
+        stadia_factor: float = _USUAL_STADIA_FACTOR,
+    ) -> "StaffSight":
+        """The sight that was observed. Its own record of curvature wins over the option."""
+        wires = _wires_of(observation)
         stadia = stadia_factor * abs(wires[0] - wires[-1]) or None
         length = observation.distance or stadia or observation.number("distance")
         recorded = observation.curvature_applied
@@ -82,6 +81,7 @@ class Sight:
 
     @property
     def reading(self) -> float:
+        """The mean of the wires."""
         return sum(self.wires) / len(self.wires)
 
     def drop(self, radius: float) -> float:
@@ -93,38 +93,25 @@ class Sight:
         return self.reading - ((not self.curvature_applied) - refraction) * self.drop(radius)
 
     def equation(self, errors: dict[str, float], datum: str, radius: float) -> Equation:
-        """Height of set-up − height of peg + the instrument's `errors` − k × drop."""
+        """Equate the levelled reading with set-up − peg + the instrument's `errors` − k × drop.
+
+        The set-up and the peg stand for their heights above the peg named `datum`.
+        """
         terms = {f"setup:{self.setup}": 1.0, **errors, "refraction": -self.drop(radius)}
         if self.peg != datum:
             terms[f"height:{self.peg}"] = -1.0
         return Equation(self.levelled(radius), terms, origin=self.origin, label=str(self))
 
     def row(self) -> dict[str, Cell]:
-        """The cells under `HEADINGS`."""
+        """The cells under `SIGHT_HEADINGS`."""
         return {"setup": self.setup, "peg": self.peg, "distance": self.length}
 
     def __str__(self) -> str:
         return f"the reading on peg {self.peg} from set-up {self.setup}"
 
 
-def wires_of(observation: Observation) -> tuple[float, ...]:
-    """The reading alone, or between its two stadia readings."""
-    middle = observation.number("reading")
-    if observation.upper is None and observation.lower is None:
-        return (middle,)
-    upper, lower = observation.number("upper"), observation.number("lower")
-    if not min(upper, lower) < middle < max(upper, lower):
-        raise InputError(
-            f"the middle wire, {STAFF_METRES.brief(middle)}, is not between the stadia wires, "
-            f"{STAFF_METRES.brief(upper)} and {STAFF_METRES.brief(lower)}.",
-            mend="Check the three readings against the field book.",
-            place=observation.origin,
-        )
-    return (upper, middle, lower)
-
-
-def sight_warnings(sights: Sequence[Sight], curvature: str | None) -> list[str]:
-    """Readings off the staff, wires that disagree, and a record that contradicts the option."""
+def sight_warnings(sights: Sequence[StaffSight], curvature: str | None) -> list[str]:
+    """Warn of misread wires, readings off the staff, and a record that contradicts the option."""
     warnings = list(_misread_wires(sights))
     if long := [each.origin.line for each in sights if abs(each.reading) > _LONGEST_STAFF_M]:
         warnings.append(
@@ -139,18 +126,43 @@ def sight_warnings(sights: Sequence[Sight], curvature: str | None) -> list[str]:
     return warnings
 
 
-def _misread_wires(sights: Sequence[Sight]) -> Iterable[str]:
+def _wires_of(observation: Observation) -> tuple[float, ...]:
+    """The reading alone, or between its two stadia readings."""
+    middle = observation.number("reading")
+    if observation.upper is None and observation.lower is None:
+        return (middle,)
+    upper, lower = observation.number("upper"), observation.number("lower")
+    if not min(upper, lower) < middle < max(upper, lower):
+        raise InputError(
+            phrase(
+                "the middle wire, {middle}, is not between the stadia wires, {upper} and {lower}.",
+                middle=STAFF_METRES.brief(middle),
+                upper=STAFF_METRES.brief(upper),
+                lower=STAFF_METRES.brief(lower),
+            ),
+            mend="Check the three readings against the field book.",
+            place=observation.origin,
+        )
+    return (upper, middle, lower)
+
+
+def _misread_wires(sights: Sequence[StaffSight]) -> Iterable[str]:
     for sight in sights:
-        if sight.stadia_length:
-            if abs(sight.stadia_length - sight.length) > _STADIA_ERROR_M + 0.02 * sight.length:
-                yield (
-                    f"{sight.origin}: the wires give a sight of "
-                    f"{SIGHT_METRES.text(sight.stadia_length)}, but the distance used is "
-                    f"{SIGHT_METRES.text(sight.length)}. Check both, and --stadia-factor."
-                )
-            upper, middle, lower = sight.wires
-            if (gap := abs(upper - 2 * middle + lower)) > _UNEQUAL_HALVES_M:
-                yield (
-                    f"{sight.origin}: the halves of the stadia interval differ by "
-                    f"{MILLIMETRES.brief(gap)}, so a wire was misread. Read it again."
-                )
+        if not sight.stadia_length:
+            continue
+        if abs(sight.stadia_length - sight.length) > _STADIA_ERROR_M + 0.02 * sight.length:
+            yield phrase(
+                "{origin}: the wires give a sight of {by_wires}, but the distance used is {used}. "
+                "Check both, and --stadia-factor.",
+                origin=sight.origin,
+                by_wires=SIGHT_METRES.amount(sight.stadia_length),
+                used=SIGHT_METRES.amount(sight.length),
+            )
+        upper, middle, lower = sight.wires
+        if (gap := abs(upper - 2 * middle + lower)) > _UNEQUAL_HALVES_M:
+            yield phrase(
+                "{origin}: the halves of the stadia interval differ by {gap}, so a wire was "
+                "misread. Read it again.",
+                origin=sight.origin,
+                gap=MILLIMETRES.brief(gap),
+            )

@@ -13,7 +13,7 @@ from calib.estimation.budget import Budget, Term
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.snooping import Fit, fit
 from calib.level import staff_model, thermal
-from calib.level.applying import STAFF_SCALE
+from calib.level.corrections import STAFF_SCALE
 from calib.level.staff_model import Fitter, Pin
 from calib.level.staff_plan import StaffOptions, plan, require_staffs
 from calib.observation import Observation, require_columns

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from calib.errors import InputError
 from calib.level import staff_model, thermal
-from calib.level.layouts import staff_steps
+from calib.level.fieldwork import staff_steps
 from calib.observation import Observation
 from calib.options import DROP_OUTLIERS, LENGTH, Count, Many, Measure, Rows, Text, option
 from calib.phrase import listing
@@ -31,9 +31,9 @@ class StaffOptions:
     repeats: int = option(Count(most=50), "Readings on each pin.", "5", planning=True)
     tolerance: float | None = option(_SCALE, "Largest scale correction allowed, such as 100ppm.")
     zero_tolerance: float | None = option(LENGTH, "Largest zero difference of a pair allowed.")
-    expansion: float | None = thermal.expansion_option()
-    temperature: float | None = thermal.temperature_option()
-    reference_temperature: float = thermal.reference_temperature_option()
+    expansion: float | None = thermal.EXPANSION.field()
+    temperature: float | None = thermal.TEMPERATURE.field()
+    reference_temperature: float = thermal.REFERENCE_TEMPERATURE.field()
     range_std: float | None = option(
         _SCALE, "Standard uncertainty of the range's own scale, such as 10ppm.", advanced=True
     )

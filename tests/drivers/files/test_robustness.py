@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calib.errors import FieldcheckError, InputError
-from calib.level.stored_test import find_test
+from calib.level.stored_peg_tests import find_test
 from drivers import read
 from drivers.files.tables.writer import write_csv
 from drivers.makers.leica.gsi_writer import write_gsi

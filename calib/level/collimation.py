@@ -1,4 +1,4 @@
-"""The one model of every peg test.
+"""The one model of every peg test, and whether a layout can determine its unknowns.
 
     reading = height of set-up − height of peg + collimation × S + (1 − k) × S² / 2R
 
@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from calib.errors import LayoutError
 from calib.estimation.leastsquares import Equation, adjust, without
-from calib.level.sights import Sight
+from calib.level.sights import StaffSight
 from calib.phrase import listing
 
 # Measured sight lengths are never quite equal, so a balanced layout is rarely singular outright.
@@ -21,12 +21,12 @@ _WORST_COLLIMATION_RAD = 1e-4  # sights that are unbalanced by less than 2 m
 _WORST_REFRACTION = 3.0  # the range of k near the ground
 
 
-def is_reversed(sights: Sequence[Sight]) -> bool:
+def is_reversed(sights: Sequence[StaffSight]) -> bool:
     """Whether the level was read in both of its positions."""
     return len({sight.face == 2 for sight in sights}) == 2
 
 
-def equations_of(sights: Sequence[Sight], radius: float) -> list[Equation]:
+def peg_equations(sights: Sequence[StaffSight], radius: float) -> list[Equation]:
     """One equation for each sight, with k. Refuse a layout that cannot show the collimation."""
     both = is_reversed(sights)
     equations = [
@@ -42,13 +42,13 @@ def equations_of(sights: Sequence[Sight], radius: float) -> list[Equation]:
     if both and not determines(without(equations, "refraction"), "mean_collimation"):
         equations = without(equations, "mean_collimation")
     try:
-        weakness = adjust(without(equations, "refraction")).unit_weight_std(
+        collimation_std = adjust(without(equations, "refraction")).unit_weight_std(
             {"collimation": _READING_M}
         )
     except LayoutError as error:
-        raise _no_collimation(error.unknowns) from None
-    if weakness > _WORST_COLLIMATION_RAD:
-        raise _no_collimation(["collimation"])
+        raise _layout_refusal(error.unknowns) from None
+    if collimation_std > _WORST_COLLIMATION_RAD:
+        raise _layout_refusal(["collimation"])
     return equations
 
 
@@ -61,7 +61,8 @@ def determines(equations: Sequence[Equation], unknown: str) -> bool:
         return False
 
 
-def _no_collimation(unknowns: Sequence[str]) -> LayoutError:
+def _layout_refusal(unknowns: Sequence[str]) -> LayoutError:
+    """The error for a layout that leaves these unknowns undetermined."""
     if "collimation" in unknowns:
         return LayoutError(
             "these set-ups cannot show the collimation: it cancels when the sights are as long "

@@ -1,0 +1,1 @@
+"""The calculators for levels, one module for each command."""
