@@ -3,15 +3,19 @@
 from calib.declaration import Registration
 
 CHECKS = (
-    Registration("peg", "calib.level.peg:CHECK", "Collimation of a level, and refraction."),
-    Registration("iso17123-2", "calib.level.iso2:CHECK", "Precision of a level, by ISO 17123-2."),
+    Registration("peg", "calib.level.checks.peg:CHECK", "Collimation of a level, and refraction."),
+    Registration(
+        "iso17123-2", "calib.level.checks.iso17123_2:CHECK", "Precision of a level, by ISO 17123-2."
+    ),
     Registration(
         "compensator",
-        "calib.level.compensator:CHECK",
+        "calib.level.checks.compensator:CHECK",
         "Over- or under-compensation, hysteresis and cross error.",
     ),
     Registration(
-        "laser-level", "calib.level.laser:CHECK", "Cone error and axis tilt of a rotating laser."
+        "laser-level",
+        "calib.level.checks.laser_level:CHECK",
+        "Cone error and axis tilt of a rotating laser.",
     ),
     Registration(
         "staff",

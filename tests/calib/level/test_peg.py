@@ -4,7 +4,7 @@ import pytest
 
 import calib
 from calib import InputError, LayoutError, observe, quantity
-from calib.level.layouts import LAYOUTS
+from calib.level.checks.peg import LAYOUTS
 from drivers import check_file
 from tests.support import ARCSEC, FIXTURES, assert_recovers, observe_live
 

@@ -16,7 +16,7 @@ from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
 from calib.estimation.leastsquares import Equation, without
 from calib.level.collimation import determines
-from calib.level.fieldwork import staff_steps
+from calib.level.fieldwork import REPEATS, staff_steps
 from calib.level.sight_fit import (
     PRECISION,
     REFRACTION_STD,
@@ -30,7 +30,8 @@ from calib.level.sight_fit import (
 )
 from calib.level.sights import SIGHT_HEADINGS, StaffSight, sight_warnings
 from calib.observation import Observation, require_columns
-from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Count, Measure, option
+from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Measure, option
+from calib.phrase import listing, phrase
 from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Plan
 from calib.result import Estimate, Heading, Hypothesis, Result, Verdict
@@ -40,72 +41,74 @@ from calib.units.notation import METRES, MILLIMETRES, SECONDS, Notation
 _BEARING = Notation(Dimension.ANGLE, "deg", 1)
 _BESIDE_M = 2.0
 _ERRORS = ("cone", "tilt_x", "tilt_y")
+_USUAL_SIGHT_M = 30.0
+_SIDES = tuple(math.radians(degrees) for degrees in (0, 90, 180, 270))
+# The bearing of each axis about which a laser can be calibrated, by the name of its tilt.
+_AXES = {"tilt_x": _SIDES[0], "tilt_y": _SIDES[1]}
+_ALL_ROUND = Axis("Bearing", _BEARING)
 
 
 @dataclass(frozen=True, kw_only=True)
-class LaserOptions:
+class LaserLevelOptions:
     """The options of `laser-level`."""
 
     length: float = option(
         Measure(Dimension.LENGTH, least="10m", most="300m"),
-        "Distance between the staffs.",
+        "The distance between the two pegs.",
         "75m",
         planning=True,
     )
-    repeats: int = option(Count(most=50), "Readings of each sight.", "2", planning=True)
+    repeats: int = REPEATS.field(default="2", what="each sight")
     tolerance: float | None = option(
-        ANGLE, "Largest slope of the beam allowed on any bearing, such as 13arcsec."
+        ANGLE, "The largest slope of the beam allowed on any bearing, such as 13arcsec."
     )
     precision: float | None = PRECISION.field()
     refraction: float | None = option(
-        RATIO, f"The refraction coefficient k, if not {REFRACTION}.", advanced=True
+        RATIO, f"The refraction coefficient k, if it is not {REFRACTION}.", advanced=True
     )
     refraction_std: float | None = REFRACTION_STD.field()
     earth_radius: float = EARTH_RADIUS.field()
     drop_outliers: bool = DROP_OUTLIERS.field(what="readings")
 
 
-def plan(options: LaserOptions) -> Plan:
-    """Four quarter turns beside one staff, then one set-up beside the other."""
+def plan(options: LaserLevelOptions) -> Plan:
+    """Make four quarter turns beside one staff, and then one set-up beside the other."""
     a, b = Mark("A", 0.0), Mark("B", options.length)
+    setups = [*((side, a, b, -_BESIDE_M) for side in _SIDES), (0.0, b, a, b.x + _BESIDE_M)]
     steps = []
-    for number, degrees in enumerate((0, 90, 180, 270, 0), 1):
-        near, far, at = (a, b, -_BESIDE_M) if number < 5 else (b, a, b.x + _BESIDE_M)
+    for number, (side, near, far, at) in enumerate(setups, 1):
         for peg in (near, far):
-            steps += staff_steps(
-                f"Set-up {number}, {METRES.brief(_BESIDE_M)} outside peg {near.name}, with the "
-                f"laser's {degrees}° side towards the staffs: let it level itself, and find the "
-                f"beam on peg {peg.name}, {METRES.brief(abs(peg.x - at))} away.",
-                Mark(str(number), at),
-                peg,
-                Observation(hz=math.radians(degrees)),
-                options.repeats,
+            instruction = phrase(
+                "Set-up {number}, {beside} outside peg {near}, with the laser's {side} side "
+                "towards the staffs: let it level itself, and find the beam on peg {peg}, "
+                "{sight} away.",
+                number=number,
+                beside=METRES.brief(_BESIDE_M),
+                near=near.name,
+                side=_BEARING.brief(side),
+                peg=peg.name,
+                sight=METRES.brief(abs(peg.x - at)),
             )
-    return Plan(
-        f"Drive firm pegs A and B {METRES.brief(options.length)} apart on nearly flat ground. "
-        "Mark the laser's +X side 0°, and its other sides 90°, 180° and 270°, clockwise from "
-        "above. Use one staff and one receiver throughout.",
-        steps,
+            steps += staff_steps(
+                instruction, Mark(str(number), at), peg, Observation(hz=side), options.repeats
+            )
+    preparation = phrase(
+        "Drive firm pegs A and B {length} apart on nearly flat ground. Mark the laser's +X side "
+        "{first}, and its other sides {others}, clockwise from above. Use one staff and one "
+        "receiver throughout.",
+        length=METRES.brief(options.length),
+        first=_BEARING.brief(_SIDES[0]),
+        others=listing(map(_BEARING.brief, _SIDES[1:])),
     )
+    return Plan(preparation, steps)
 
 
-def evaluate(observations: Sequence[Observation], options: LaserOptions) -> Result:
+def evaluate(observations: Sequence[Observation], options: LaserLevelOptions) -> Result:
     """Separate the cone from the tilt, and judge the steepest beam."""
     require_columns(observations, "station", "target", "hz", "distance", "reading")
     sights = [StaffSight.of(each) for each in observations]
     bearings = [each.number("hz") % math.tau for each in observations]
-    equations = [
-        sight.equation(_beam(bearing, sight.length), sights[0].peg, options.earth_radius)
-        for sight, bearing in zip(sights, bearings, strict=True)
-    ]
-    _require_layout(without(equations, "refraction"))
-    fit = fit_sights(
-        sights,
-        equations,
-        assumed=AssumedRefraction.of(sights, options.refraction, options.refraction_std),
-        precision=options.precision,
-        drop=options.drop_outliers,
-    )
+    fit = _fit(sights, bearings, options)
 
     direction = math.atan2(fit.solved["tilt_y"], fit.solved["tilt_x"]) % math.tau
     along = {"tilt_x": math.cos(direction), "tilt_y": math.sin(direction)}
@@ -115,61 +118,63 @@ def evaluate(observations: Sequence[Observation], options: LaserOptions) -> Resu
     )
     tilt = _size(fit, "tilt", "Axis tilt", "the beam falls on the side that it leans to", along)
     worst = _size(fit, "worst_slope", "Steepest beam", "size of the cone error plus tilt", steepest)
-    parts = [
-        fit.estimate(
-            name,
-            f"Tilt towards {side}",
-            SECONDS,
-            "positive where the beam falls there",
-            signed=True,
-        )
-        for name, side in (("tilt_x", "0°"), ("tilt_y", "90°"))
-    ]
+    axes = [_tilt_of_axis(fit, name) for name in _AXES]
     estimates = [
         cone,
         tilt,
         *_direction(fit, tilt, direction),
-        *parts,
+        *axes,
         worst,
         *peg_heights(fit, sights),
     ]
-    judged = [fit.within_tolerance(worst, options.tolerance)] if options.tolerance else []
-    zeros = [inference.is_zero(each) for each in (cone, *parts)]
+    tests = [inference.is_zero(each) for each in (cone, *axes)]
+    advice = [_worst_effect(cone, worst, direction)]
+    if options.tolerance:
+        judged = fit.within_tolerance(worst, options.tolerance)
+        tests.insert(0, judged)
+        advice += [*_advice(judged, cone, axes), *advice_to_settle(fit, judged, steepest)]
     rows = [sight.row() | {"hz": hz} for sight, hz in zip(sights, bearings, strict=True)]
-    bearing = Axis("Bearing", _BEARING)
     return Result(
         check=CHECK.name,
         title=CHECK.title,
         dof=fit.dof,
         estimates=[*estimates, *reading_deviation(fit)],
-        tests=[*judged, *zeros, *fit.scatter_tests()],
+        tests=[*tests, *fit.scatter_tests()],
         outliers=fit.outliers,
         tables=[fit.table([*SIGHT_HEADINGS, Heading("hz", "Bearing", _BEARING)], rows)],
-        plots=[
-            Plot(
-                "Slope of the beam",
-                bearing,
-                Axis("Slope", SECONDS),
-                _traces(fit, bearings, options),
-            ),
-            fit.plot(bearing, bearings),
-        ],
+        plots=[_beam_plot(fit, bearings, options.tolerance), fit.plot(_ALL_ROUND, bearings)],
         covariance=fit.covariance(estimates),
-        advice=[
-            _effect(cone, worst, direction),
-            *(line for test in judged for line in _advice(test, cone, parts)),
-            *(line for test in judged for line in advice_to_settle(fit, test, steepest)),
-            *fit.advice(),
-        ],
+        advice=[*advice, *fit.advice()],
         warnings=[*scatter_warnings(fit), *sight_warnings(sights, None)],
         notes=[
-            "Bearings are those of the staff, clockwise from the laser's own 0° side.",
+            phrase(
+                "Bearings are those of the staff, clockwise from the laser's own {zero} side.",
+                zero=_BEARING.brief(0.0),
+            ),
             *refraction_notes(fit, "cone", "cone error"),
         ],
     )
 
 
+def _fit(
+    sights: Sequence[StaffSight], bearings: Sequence[float], options: LaserLevelOptions
+) -> Appraisal:
+    equations = [
+        sight.equation(_beam(bearing, sight.length), sights[0].peg, options.earth_radius)
+        for sight, bearing in zip(sights, bearings, strict=True)
+    ]
+    _require_layout(without(equations, "refraction"))
+    return fit_sights(
+        sights,
+        equations,
+        assumed=AssumedRefraction.of(sights, options.refraction, options.refraction_std),
+        precision=options.precision,
+        drop=options.drop_outliers,
+    )
+
+
 def _beam(bearing: float, length: float = 1.0) -> dict[str, float]:
+    """What each of the laser's errors adds to a reading on that bearing, at that distance."""
     # Rounded, or the 1e-16 that is cos 90° would pass for a bearing that shows the tilt.
     x, y = round(math.cos(bearing), 12), round(math.sin(bearing), 12)
     return {"cone": length, "tilt_x": -length * x, "tilt_y": -length * y}
@@ -186,14 +191,19 @@ def _require_layout(equations: Sequence[Equation]) -> None:
 
 
 def _size(fit: Appraisal, name: str, label: str, meaning: str, terms: dict[str, float]) -> Estimate:
-    """A combination that cannot be negative."""
+    """Estimate a combination that cannot be negative: its interval stops at zero."""
     estimate = fit.estimate(name, label, SECONDS, meaning, terms=terms)
     assert estimate.interval
     return replace(estimate, interval=(max(estimate.interval[0], 0.0), estimate.interval[1]))
 
 
+def _tilt_of_axis(fit: Appraisal, name: str) -> Estimate:
+    label = phrase("Tilt towards {side}", side=_BEARING.brief(_AXES[name]))
+    return fit.estimate(name, label, SECONDS, "positive where the beam falls there", signed=True)
+
+
 def _direction(fit: Appraisal, tilt: Estimate, direction: float) -> list[Estimate]:
-    """A tilt that may be nothing has no direction."""
+    """Estimate the direction of the tilt, unless the tilt may be zero."""
     if not tilt.interval or not tilt.interval[0]:
         return []
     turn = {"tilt_x": -math.sin(direction) / tilt.value, "tilt_y": math.cos(direction) / tilt.value}
@@ -201,8 +211,8 @@ def _direction(fit: Appraisal, tilt: Estimate, direction: float) -> list[Estimat
     return [fit.estimate("tilt_direction", label, _BEARING, meaning, terms=turn, offset=direction)]
 
 
-def _traces(fit: Appraisal, bearings: Sequence[float], options: LaserOptions) -> list[Trace]:
-    """The fitted beam all round, and the slope that each long sight gives."""
+def _beam_plot(fit: Appraisal, bearings: Sequence[float], tolerance: float | None) -> Plot:
+    """Plot the fitted beam all round, and the slope that each long sight gives."""
     around = [math.radians(degrees) for degrees in range(0, 361, 5)]
     longest = max(each.terms["cone"] for each in fit.fitted.equations)
     slopes = [
@@ -214,43 +224,56 @@ def _traces(fit: Appraisal, bearings: Sequence[float], options: LaserOptions) ->
         Trace("fit", "line", around, [fit.solved.value(_beam(hz)) for hz in around]),
         Trace("long sights", "points", [hz for hz, _ in slopes], [slope for _, slope in slopes]),
     ]
-    if limit := options.tolerance:
-        traces.append(Trace("tolerance", "bound", [0.0, math.tau], [limit, limit]))
-        traces.append(Trace("", "bound", [0.0, math.tau], [-limit, -limit]))
-    return traces
+    if tolerance:
+        traces.append(Trace("tolerance", "bound", [0.0, math.tau], [tolerance, tolerance]))
+        traces.append(Trace("", "bound", [0.0, math.tau], [-tolerance, -tolerance]))
+    return Plot("Slope of the beam", _ALL_ROUND, Axis("Slope", SECONDS), traces)
 
 
-def _effect(cone: Estimate, worst: Estimate, direction: float) -> str:
+def _worst_effect(cone: Estimate, worst: Estimate, direction: float) -> str:
     rises = cone.value > 0
-    bearing = (direction + math.pi) % math.tau if rises else direction
-    return (
-        f"At worst the beam {'rises' if rises else 'falls'} {MILLIMETRES.text(worst.value * 30)} "
-        f"in 30 m, on bearing {_BEARING.text(bearing)}."
+    return phrase(
+        "At worst the beam {rises} {error} in {sight}, on bearing {bearing}.",
+        rises="rises" if rises else "falls",
+        error=MILLIMETRES.amount(worst.value * _USUAL_SIGHT_M),
+        sight=METRES.brief(_USUAL_SIGHT_M),
+        bearing=_BEARING.amount((direction + math.pi) % math.tau if rises else direction),
     )
 
 
-def _advice(test: Hypothesis, cone: Estimate, parts: Sequence[Estimate]) -> list[str]:
+def _advice(test: Hypothesis, cone: Estimate, axes: Sequence[Estimate]) -> list[str]:
+    """Say what a pass or a fail calls for."""
     if test.verdict is Verdict.PASS:
         return ["No adjustment is needed."]
     if test.verdict is not Verdict.FAIL:
         return []
     if abs(cone.value) >= test.limit:
         return ["The cone error alone is over the limit, and only a workshop can adjust it."]
-    moves = " and ".join(
-        f"{'raise' if part.value > 0 else 'lower'} the beam on the {side} side by "
-        f"{MILLIMETRES.text(abs(part.value) * 30)}"
-        for part, side in zip(parts, ("0°", "90°"), strict=True)
+    moves = (
+        phrase(
+            "{move} the beam on the {side} side by {error}",
+            move="raise" if tilt.value > 0 else "lower",
+            side=_BEARING.brief(_AXES[tilt.name]),
+            error=MILLIMETRES.amount(abs(tilt.value) * _USUAL_SIGHT_M),
+        )
+        for tilt in axes
     )
-    return [f"Calibrate the two axes as the maker describes: at 30 m, {moves}. Then repeat."]
+    return [
+        phrase(
+            "Calibrate the two axes as the maker describes: at {sight}, {moves}. Then repeat.",
+            sight=METRES.brief(_USUAL_SIGHT_M),
+            moves=listing(moves),
+        )
+    ]
 
 
-CHECK: Check[LaserOptions] = Check(
+CHECK: Check[LaserLevelOptions] = Check(
     name="laser-level",
     title="Rotating laser",
     needs="A rotating laser, its receiver on a staff, and two pegs 75 m apart.",
     takes="30 minutes",
     columns=("setup", "peg", "hz_deg", "distance_m", "reading_m"),
-    options=LaserOptions,
+    options=LaserLevelOptions,
     plan=plan,
     evaluate=evaluate,
     calibration=Calibration(parameters=("cone", "tilt", "tilt_x", "tilt_y", "worst_slope", "s0")),

@@ -1,6 +1,6 @@
 """`peg`: the collimation of a level and, where the layout gives it, the refraction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from calib.calibration import Calibration, Trait
@@ -10,7 +10,7 @@ from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
 from calib.level.collimation import determines, is_reversed, peg_equations
 from calib.level.corrections import COLLIMATION
-from calib.level.layouts import LAYOUTS
+from calib.level.fieldwork import REPEATS, staff_steps
 from calib.level.limits import LIMITS, LIMITS_FILE, Limits, built_in_names, chosen_limits
 from calib.level.sight_fit import (
     PRECISION,
@@ -33,16 +33,74 @@ from calib.level.sights import (
 from calib.level.stored_peg_tests import find_test
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Choice, Count, Flag, Measure, option
+from calib.phrase import joined, phrase
 from calib.plot import Axis, Plot, Trace
-from calib.procedure import Plan
+from calib.procedure import Mark, Measurand, Plan
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.columns import Row
 from calib.units.definitions import ARCSEC, Dimension
-from calib.units.notation import MILLIMETRES, NUMBER, SECONDS, SIGHT_METRES, STAFF_METRES, Notation
+from calib.units.notation import (
+    METRES,
+    MILLIMETRES,
+    NUMBER,
+    SECONDS,
+    SIGHT_METRES,
+    STAFF_METRES,
+    Notation,
+)
 
 _C_FACTOR = Notation(Dimension.RATIO, "1", 4)
 _RISES = "positive where the sight rises"
 _MOST_STORED = 100 * ARCSEC  # a Leica DNA refuses more
+_POSITIONS = {None: "", 1: " in position I (bubble left)", 2: " in position II (bubble right)"}
+_SLOPE = Notation(Dimension.ANGLE, "mm/m", 3)
+_USUAL_SIGHT_M = 30.0
+
+
+@dataclass(frozen=True, slots=True)
+class PegLayout:
+    """Pegs and set-ups, by their distance in metres along one straight line."""
+
+    pegs: Mapping[str, float]
+    setups: tuple[float, ...]
+    faces: tuple[int | None, ...] = (None,)
+
+    def preparation(self) -> str:
+        """Say where to drive the pegs."""
+        if len(self.pegs) == 1:
+            return "Stand one staff on a firm peg, A, and shade the level."
+        places = (
+            phrase("{peg} at {at}", peg=peg, at=METRES.brief(at)) for peg, at in self.pegs.items()
+        )
+        return phrase(
+            "On nearly flat ground, drive firm pegs in a straight line: {places}. "
+            "Use one staff on every peg, and shade the level.",
+            places=joined(", ", places),
+        )
+
+    def where(self, at: float) -> str:
+        """Describe the place of a set-up by the peg nearest to it."""
+        nearest = min(self.pegs, key=lambda peg: abs(self.pegs[peg] - at))
+        gap = METRES.brief(abs(self.pegs[nearest] - at))
+        before = [peg for peg, place in self.pegs.items() if place < at]
+        after = [peg for peg, place in self.pegs.items() if place > at]
+        if before and after:
+            other = after[0] if nearest in before else before[-1]
+            return phrase("{gap} from {peg} towards {other}", gap=gap, peg=nearest, other=other)
+        words = "{gap} outside peg {peg}" if len(self.pegs) > 1 else "{gap} from peg {peg}"
+        return phrase(words, gap=gap, peg=nearest)
+
+
+LAYOUTS = {
+    "middle-end": PegLayout({"A": 0, "B": 30}, (15, 2.5)),
+    "foerstner": PegLayout({"A": 0, "B": 60}, (20, 40)),
+    "naebauer": PegLayout({"A": 0, "B": 15}, (-15, 30)),
+    "kukkamaeki": PegLayout({"A": 0, "B": 20}, (10, 40)),
+    "japanese": PegLayout({"A": 0, "B": 30}, (15, -3)),
+    "10-40": PegLayout({"A": 0, "B": 50}, (10, 40)),
+    "three-peg": PegLayout({"A": 0, "B": 100, "C": 200}, (5, 95)),
+    "reversible": PegLayout({"A": 0}, (40,), faces=(2, 1)),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,11 +108,11 @@ class PegOptions:
     """The options of `peg`."""
 
     layout: str = option(
-        Choice(tuple(LAYOUTS)), "Where pegs and level stand.", "middle-end", planning=True
+        Choice(tuple(LAYOUTS)), "Where the pegs and the level stand.", "middle-end", planning=True
     )
-    repeats: int = option(Count(most=50), "Readings of each sight.", "3", planning=True)
+    repeats: int = REPEATS.field(default="3", what="each sight")
     wires: bool = option(Flag(), "Read all three wires of an optical level.", planning=True)
-    tolerance: float | None = option(ANGLE, "Largest collimation allowed, such as 10arcsec.")
+    tolerance: float | None = option(ANGLE, "The largest collimation allowed, such as 10arcsec.")
     limits: str | None = LIMITS.field(names=built_in_names("collimation"))
     stored_collimation: float | None = option(
         Measure(Dimension.ANGLE), "The collimation that a digital level had stored during the test."
@@ -64,58 +122,69 @@ class PegOptions:
     curvature: str | None = CURVATURE.field()
     refraction: float | None = option(
         RATIO,
-        f"Hold the refraction coefficient k at this value. Without it, k is estimated if the "
+        "Hold the refraction coefficient k at this value. Without it, k is estimated if the "
         f"layout allows, and else taken as {REFRACTION} (0 for corrected readings).",
         advanced=True,
     )
     refraction_std: float | None = REFRACTION_STD.field()
     stadia_factor: float = STADIA_FACTOR.field()
     test: int | None = option(
-        Count(), "Which of a file's tests to use, if not the latest.", advanced=True
+        Count(), "Which of the tests in a level's file to use, if not the latest.", advanced=True
     )
     earth_radius: float = EARTH_RADIUS.field()
     drop_outliers: bool = DROP_OUTLIERS.field(what="readings")
 
 
-def _limits(options: PegOptions) -> Limits:
-    return chosen_limits(
-        options.limits, options.limits_file, collimation=options.tolerance, mean_collimation=None
-    )
-
-
 def plan(options: PegOptions) -> Plan:
-    """The chosen layout."""
+    """Read every peg from every set-up, ending on the far peg, where the reticle is then set."""
     _limits(options)  # a mistyped name is refused before the field work, not after it
-    return LAYOUTS[options.layout].plan(options.repeats, wires=options.wires)
+    layout, steps = LAYOUTS[options.layout], []
+    for number, at in enumerate(layout.setups, 1):
+        for peg, place in sorted(layout.pegs.items(), key=lambda item: abs(item[1] - at)):
+            for face in layout.faces:
+                instruction = phrase(
+                    "Set-up {number}, {where}: read {what} on peg {peg}, {sight} away{position}.",
+                    number=number,
+                    where=layout.where(at),
+                    what="all three wires" if options.wires else "the staff",
+                    peg=peg,
+                    sight=METRES.brief(abs(place - at)),
+                    position=_POSITIONS[face],
+                )
+                steps += staff_steps(
+                    instruction,
+                    Mark(str(number), at),
+                    Mark(peg, place),
+                    Observation(face=face),
+                    options.repeats,
+                    frozenset({Measurand.WIRES} if options.wires else ()),
+                )
+    return Plan(layout.preparation(), steps)
 
 
 def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result:
     """Find the collimation, and judge it if a tolerance is given."""
     limits = _limits(options)
-    observations, found = find_test(observations, options.test)
+    observations, how_found = find_test(observations, options.test)
     require_columns(observations, "station", "target", ("distance", "upper"), "reading")
     sights = [
         StaffSight.of(each, options.curvature, options.stadia_factor) for each in observations
     ]
-    equations = peg_equations(sights, options.earth_radius)
-    free = options.refraction is None and determines(equations, "refraction")
-    fit = fit_sights(
-        sights,
-        equations,
-        assumed=None
-        if free
-        else AssumedRefraction.of(sights, options.refraction, options.refraction_std),
-        precision=options.precision,
-        drop=options.drop_outliers,
-    )
+    fit = _fit(sights, options)
 
     collimation = fit.estimate("collimation", "Collimation error", SECONDS, _RISES, signed=True)
-    target = _target_reading(sights, fit, options.earth_radius)
-    estimates = [collimation, *_derived(sights, fit, options), *_site(sights, fit), target]
+    estimates = [
+        collimation,
+        *_other_forms(sights, fit, options),
+        *_refraction(fit),
+        *peg_heights(fit, sights),
+        _target_reading(sights, fit, options.earth_radius),
+    ]
+    by_name = {each.name: each for each in estimates}
     judged = {
-        each.name: fit.within_tolerance(each, limits.values[each.name])
-        for each in estimates
-        if each.name in limits.values
+        name: fit.within_tolerance(estimate, limits.values[name])
+        for name, estimate in by_name.items()
+        if name in limits.values
     }
     is_zero = inference.is_zero(collimation)
     lengths = [sight.length for sight in sights]
@@ -128,23 +197,40 @@ def evaluate(observations: Sequence[Observation], options: PegOptions) -> Result
         outliers=fit.outliers,
         tables=[fit.table(SIGHT_HEADINGS, [sight.row() for sight in sights])],
         plots=[
-            _plot(sights, fit, limits.values.get("collimation")),
+            _line_of_sight_plot(sights, fit, limits.values.get("collimation")),
             fit.plot(Axis("Sight length", SIGHT_METRES), lengths),
         ],
         covariance=fit.covariance(estimates),
         advice=[
-            *_advice(
-                {each.name: each for each in estimates}, judged.get("collimation", is_zero), fit
-            ),
+            *_advice(by_name, judged.get("collimation", is_zero), fit),
             *_mean_advice(judged.get("mean_collimation"), fit),
             *fit.advice(),
         ],
         warnings=[*scatter_warnings(fit), *sight_warnings(sights, options.curvature)],
-        notes=[*_notes(sights, fit), *limits.note(), *found],
+        notes=[*_notes(sights, fit), *limits.note(), *how_found],
     )
 
 
-def _derived(sights: Sequence[StaffSight], fit: Appraisal, options: PegOptions) -> list[Estimate]:
+def _limits(options: PegOptions) -> Limits:
+    return chosen_limits(
+        options.limits, options.limits_file, collimation=options.tolerance, mean_collimation=None
+    )
+
+
+def _fit(sights: Sequence[StaffSight], options: PegOptions) -> Appraisal:
+    """Fit the readings. The refraction is estimated if the layout gives it and the user did not."""
+    equations = peg_equations(sights, options.earth_radius)
+    assumed = None
+    if options.refraction is not None or not determines(equations, "refraction"):
+        assumed = AssumedRefraction.of(sights, options.refraction, options.refraction_std)
+    return fit_sights(
+        sights, equations, assumed=assumed, precision=options.precision, drop=options.drop_outliers
+    )
+
+
+def _other_forms(
+    sights: Sequence[StaffSight], fit: Appraisal, options: PegOptions
+) -> list[Estimate]:
     """The collimation in the other forms that this level and these readings call for."""
     estimates = []
     if "mean_collimation" in fit.solved:
@@ -158,7 +244,10 @@ def _derived(sights: Sequence[StaffSight], fit: Appraisal, options: PegOptions) 
             fit.estimate("c_factor", "C-factor", _C_FACTOR, meaning, terms=terms, signed=True)
         )
     if (stored := options.stored_collimation) is not None:
-        meaning = f"the stored {SECONDS.text(stored, signed=True)} plus the error, in Leica's sign"
+        meaning = phrase(
+            "the stored {stored} plus the error, in Leica's sign",
+            stored=SECONDS.amount(stored, signed=True),
+        )
         label, terms = "Collimation to store", {"collimation": 1.0}
         estimates.append(
             fit.estimate(
@@ -168,36 +257,31 @@ def _derived(sights: Sequence[StaffSight], fit: Appraisal, options: PegOptions) 
     return estimates
 
 
-def _site(sights: Sequence[StaffSight], fit: Appraisal) -> list[Estimate]:
-    heights = peg_heights(fit, sights)
-    if fit.held:
-        return heights
+def _refraction(fit: Appraisal) -> list[Estimate]:
+    """The refraction coefficient, unless it was assumed."""
+    if "refraction" in fit.held:
+        return []
     meaning = "earth radius over ray radius; positive where the ray bends down"
-    return [
-        fit.estimate("refraction", "Refraction coefficient k", NUMBER, meaning, signed=True),
-        *heights,
-    ]
+    return [fit.estimate("refraction", "Refraction coefficient k", NUMBER, meaning, signed=True)]
 
 
 def _target_reading(sights: Sequence[StaffSight], fit: Appraisal, radius: float) -> Estimate:
     """What a level without collimation would read on the far peg from the last set-up."""
     far = max((each for each in sights if each.setup == sights[-1].setup), key=lambda s: s.length)
-    drop = far.drop(radius)
-    terms = {f"setup:{far.setup}": 1.0, "refraction": -drop}
-    if far.peg != sights[0].peg:  # the first peg is the datum
-        terms[f"height:{far.peg}"] = -1.0
     return fit.estimate(
         "target_reading",
         "Reading to set",
         STAFF_METRES,
         f"on peg {far.peg} from set-up {far.setup}",
-        terms=terms,
-        offset=0.0 if far.curvature_applied else drop,
+        terms=far.equation({}, sights[0].peg, radius).terms,
+        offset=0.0 if far.curvature_applied else far.drop(radius),
     )
 
 
-def _plot(sights: Sequence[StaffSight], fit: Appraisal, tolerance: float | None) -> Plot:
-    """Each reading less what a level without collimation would have read."""
+def _line_of_sight_plot(
+    sights: Sequence[StaffSight], fit: Appraisal, tolerance: float | None
+) -> Plot:
+    """Plot each reading less what a level without collimation would have read."""
     errors = []
     for equation in fit.fitted.equations:
         site = {name: f for name, f in equation.terms.items() if not name.endswith("collimation")}
@@ -216,38 +300,45 @@ def _plot(sights: Sequence[StaffSight], fit: Appraisal, tolerance: float | None)
     )
 
 
-def _advice(estimates: dict[str, Estimate], test: Hypothesis, fit: Appraisal) -> list[str]:
+def _advice(estimates: Mapping[str, Estimate], test: Hypothesis, fit: Appraisal) -> list[str]:
+    """Say what the collimation does to a reading, and what its test calls for."""
     collimation = estimates["collimation"].value
-    effect = (
-        f"The sight {'rises' if collimation > 0 else 'falls'} "
-        f"{MILLIMETRES.text(abs(collimation) * 30)} in 30 m ({abs(collimation) * 1e3:.3f} mm/m)."
+    effect = phrase(
+        "The sight {rises} {error} in {sight} ({slope}).",
+        rises="rises" if collimation > 0 else "falls",
+        error=MILLIMETRES.amount(abs(collimation) * _USUAL_SIGHT_M),
+        sight=METRES.brief(_USUAL_SIGHT_M),
+        slope=_SLOPE.amount(abs(collimation)),
     )
-    adjust = _adjustment(estimates["target_reading"], estimates.get("new_collimation"))
+    how = _how_to_adjust(estimates["target_reading"], estimates.get("new_collimation"))
     if test.verdict is Verdict.FAIL:
-        return [effect, f"Adjust it: {adjust}"]
+        return [effect, phrase("Adjust it: {how}", how=how)]
     if test.verdict is Verdict.PASS:
         return [effect, "No adjustment is needed. Keep backsights and foresights equal."]
     if test.verdict is Verdict.INCONCLUSIVE:
         return [effect, *advice_to_settle(fit, test, {"collimation": 1.0})]
-    return [effect, f"To adjust it, {adjust}"] if test.rejected else [effect]
+    return [effect, phrase("To adjust it, {how}", how=how)] if test.rejected else [effect]
 
 
-def _adjustment(target: Estimate, new: Estimate | None) -> str:
-    if new is None:
-        return (
-            f"leave the level where it stands, and set the reticle to read "
-            f"{STAFF_METRES.text(target.value)} {target.meaning} (a digital level stores the "
-            "correction through its own check programme). Then repeat the test."
+def _how_to_adjust(target: Estimate, to_store: Estimate | None) -> str:
+    if to_store is None:
+        return phrase(
+            "leave the level where it stands, and set the reticle to read {reading} {where} (a "
+            "digital level stores the correction through its own check programme). Then repeat "
+            "the test.",
+            reading=STAFF_METRES.amount(target.value),
+            where=target.meaning,
         )
-    value = SECONDS.text(new.value, signed=True)
-    if abs(new.value) > _MOST_STORED:
-        return (
-            f"{value} is more than a Leica level will store. Repeat the test, or have it serviced."
-        )
-    return f"store {value} as the level's collimation. Then repeat the test."
+    words = (
+        "{value} is more than a Leica level will store. Repeat the test, or have it serviced."
+        if abs(to_store.value) > _MOST_STORED
+        else "store {value} as the level's collimation. Then repeat the test."
+    )
+    return phrase(words, value=SECONDS.amount(to_store.value, signed=True))
 
 
 def _mean_advice(test: Hypothesis | None, fit: Appraisal) -> list[str]:
+    """Say what the test of a reversible level's mean collimation calls for, if it was made."""
     if test and test.rejected:
         return ["The mean of both positions is not level. Have the level serviced."]
     return advice_to_settle(fit, test, {"mean_collimation": 1.0}) if test else []

@@ -1,0 +1,1 @@
+"""The checks of levels and staffs, one module or folder for each command."""
