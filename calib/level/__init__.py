@@ -19,7 +19,7 @@ CHECKS = (
     ),
     Registration(
         "staff",
-        "calib.level.staff:CHECK",
+        "calib.level.checks.staff.check:CHECK",
         "Scale of a staff, and the zeros of a pair.",
         equipment="staff",
     ),

@@ -1,0 +1,7 @@
+"""`staff`: the calibration of a staff, or of a pair.
+
+check   the options, the plan, the evaluation and the declaration
+scale   one staff against a range: its scale and its graduation
+zeros   the staffs of a pair against each other
+pins    the mean reading on each pin, on which both of those rest
+"""
