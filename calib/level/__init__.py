@@ -25,7 +25,7 @@ CHECKS = (
     ),
     Registration(
         "level-line",
-        "calib.level.line:CHECK",
+        "calib.level.checks.level_line.check:CHECK",
         "Heights and misclosures of lines of levels.",
         is_survey=True,
     ),

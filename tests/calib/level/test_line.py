@@ -5,7 +5,7 @@ import pytest
 
 import calib
 from calib import InputError, LayoutError, observe
-from calib.level.legs import slope_refraction
+from calib.level.checks.level_line.legs import slope_refraction
 from drivers import check_file
 from tests.support import assert_recovers, observe_live
 

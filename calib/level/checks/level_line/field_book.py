@@ -1,12 +1,13 @@
 """The field book of `level-line`: its tables and its plots."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import accumulate, groupby
 
-from calib.estimation.snooping import Fit
-from calib.level.closures import Closure
-from calib.level.legs import Leg, LineSection
+from calib.estimation.appraisal import Appraisal
+from calib.level.checks.level_line.heights import LevelledPoint
+from calib.level.checks.level_line.legs import Leg
+from calib.level.checks.level_line.sections import Closure, LineSection
 from calib.plot import Axis, Plot, Trace
 from calib.result import Heading, Table
 from calib.units.definitions import Dimension
@@ -19,31 +20,12 @@ _BALANCE = Heading("balance", "B − F", SIGHT_METRES)
 _HEIGHT = Heading("height", "Height", STAFF_METRES)
 
 
-@dataclass(frozen=True, slots=True)
-class Carried:
-    """A leg with the adjusted height of its far point."""
-
-    leg: Leg
-    height: float
-
-
-def carry(section: LineSection, heights: Mapping[str, float]) -> list[Carried]:
-    """The heights along a section, with its misclosure shared out as the weights say."""
-    height = heights[section.start]
-    share = (heights[section.end] - height - section.rise) / section.cofactor
-    carried = []
-    for leg in section.legs:
-        height += leg.rise + share * leg.cofactor
-        carried.append(Carried(leg, height))
-    return carried
-
-
 def _leg_row(leg: Leg) -> dict[str, Cell]:
     place = {"series": leg.setup.line, "setup": leg.setup.name, "from": leg.start, "to": leg.end}
     return {"line": leg.origin.line, **place, "observed": leg.observed, "rise": leg.rise}
 
 
-def setups_table(carried: Iterable[Carried]) -> Table:
+def setups_table(points: Iterable[LevelledPoint]) -> Table:
     """Every set-up, with each of its corrections in JSON."""
     rows = [
         _leg_row(each.leg)
@@ -55,7 +37,7 @@ def setups_table(carried: Iterable[Carried]) -> Table:
             "balance": each.leg.balance,
             "height": each.height,
         }
-        for each in carried
+        for each in points
     ]
     headings = [
         *_PLACE,
@@ -68,13 +50,13 @@ def setups_table(carried: Iterable[Carried]) -> Table:
     return Table("setups", "Set-ups, with the adjusted height of each fore point", headings, rows)
 
 
-def intermediates_table(carried: Iterable[Carried]) -> Table:
+def intermediates_table(points: Iterable[LevelledPoint]) -> Table:
     """The points beside the line."""
-    rows = [_leg_row(each.leg) | {"height": each.height} for each in carried]
+    rows = [_leg_row(each.leg) | {"height": each.height} for each in points]
     return Table("intermediates", "Intermediate sights", [*_PLACE, _RISE, _HEIGHT], rows)
 
 
-def sections_table(sections: Sequence[LineSection], network: Fit) -> Table:
+def sections_table(sections: Sequence[LineSection], network: Appraisal) -> Table:
     """Every section, with its residual in the network."""
     rows: list[dict[str, Cell]] = [
         {
@@ -89,7 +71,7 @@ def sections_table(sections: Sequence[LineSection], network: Fit) -> Table:
         for each in sections
     ]
     headings = [*_PLACE, Heading("length", "Length", _LENGTH), _BALANCE, _RISE]
-    table = network.table(headings, rows, MILLIMETRES)
+    table = network.table(headings, rows)
     shown = [each for each in table.headings if each.key not in ("redundancy", "standardised")]
     return replace(table, name="sections", title="Sections", headings=shown)
 
@@ -125,35 +107,38 @@ def stored_table(disagreeing: Iterable[tuple[Leg, float]]) -> Table:
     return Table("stored_heights", "Rises that the level stored differently", headings, rows)
 
 
-def plots(carried: Sequence[Carried], station_limit: float | None) -> list[Plot]:
-    """The profile, the balance of the sights, and the station differences."""
-    legs = [each.leg for each in carried]
-    along = Axis("Distance levelled", _LENGTH)
-    distances = list(accumulate(leg.length for leg in legs))
-    heights = [carried[0].height - legs[0].rise, *(each.height for each in carried)]
+def plots(points: Sequence[LevelledPoint], station_limit: float | None) -> list[Plot]:
+    """Plot the station differences if there are any, the profile, and the balance of sights."""
+    legs = [each.leg for each in points]
+    heights = [points[0].height - legs[0].rise, *(each.height for each in points)]
     balances = [0.0]
     for _, line in groupby(legs, lambda leg: leg.setup.line):
         balances += accumulate(leg.balance for leg in line)
-    made = [
-        Plot(title, along, Axis(label, SIGHT_METRES), [Trace("", "line", [0.0, *distances], y)])
-        for title, label, y in (
-            ("Profile", "Height", heights),
-            (
-                "Balance of the sights, summed along each line",
-                "Backsights less foresights",
-                balances,
-            ),
-        )
+    of_balance = "Balance of the sights, summed along each line"
+    return [
+        *_station_plot(legs, station_limit),
+        _plot_along(legs, "Profile", "Height", heights),
+        _plot_along(legs, of_balance, "Backsights less foresights", balances),
     ]
-    double = {
+
+
+def _plot_along(legs: Sequence[Leg], title: str, label: str, values: Sequence[float]) -> Plot:
+    """Plot a value at the start, and at the end of each leg, over the distance levelled."""
+    trace = Trace("", "line", [0.0, *accumulate(leg.length for leg in legs)], values)
+    return Plot(title, Axis("Distance levelled", _LENGTH), Axis(label, SIGHT_METRES), [trace])
+
+
+def _station_plot(legs: Sequence[Leg], limit: float | None) -> list[Plot]:
+    gaps = {
         number: gap
         for number, leg in enumerate(legs, 1)
         if (gap := leg.station_difference) is not None
     }
-    if not double:
-        return made
-    traces = [Trace("", "points", list(double), list(double.values()))]
-    for label, level in (("limit", station_limit), ("", -station_limit)) if station_limit else ():
-        traces.append(Trace(label, "bound", [1, len(legs)], [level, level]))
+    if not gaps:
+        return []
+    traces = [Trace("", "points", list(gaps), list(gaps.values()))]
+    if limit:
+        traces.append(Trace("limit", "bound", [1, len(legs)], [limit, limit]))
+        traces.append(Trace("", "bound", [1, len(legs)], [-limit, -limit]))
     y_axis = Axis("First less second", MILLIMETRES)
-    return [Plot("Station differences", Axis("Set-up", COUNT), y_axis, traces), *made]
+    return [Plot("Station differences", Axis("Set-up", COUNT), y_axis, traces)]

@@ -1,16 +1,74 @@
-"""Sections as a network: the loops that they close, and the heights of their marks."""
+"""Chains of legs between marks, and the loops that they close."""
 
 import heapq
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from calib.estimation.leastsquares import Equation, adjust
-from calib.estimation.snooping import Fit
-from calib.level.legs import LineSection
+from calib.level.checks.level_line.legs import Leg
 from calib.phrase import listing
 
 _DATUM = "\0"  # a point at height zero that is tied to every known mark; no mark has this name
+
+
+@dataclass(frozen=True, slots=True)
+class LineSection:
+    """An unbroken chain of legs from one mark to another, or round to the same."""
+
+    legs: Sequence[Leg]
+
+    @property
+    def line(self) -> str:
+        return self.legs[0].setup.line
+
+    @property
+    def start(self) -> str:
+        return self.legs[0].start
+
+    @property
+    def end(self) -> str:
+        return self.legs[-1].end
+
+    @property
+    def rise(self) -> float:
+        return sum(leg.rise for leg in self.legs)
+
+    @property
+    def length(self) -> float:
+        return sum(leg.length for leg in self.legs)
+
+    @property
+    def balance(self) -> float:
+        return sum(leg.balance for leg in self.legs)
+
+    @property
+    def cofactor(self) -> float:
+        return sum(leg.cofactor for leg in self.legs)
+
+    def __str__(self) -> str:
+        return f"{f'line {self.line}' if self.line else 'the line'} from {self.start} to {self.end}"
+
+
+def sections_of(legs: Sequence[Leg], known: Collection[str]) -> tuple[list[LineSection], list[str]]:
+    """Cut each line at the known bench marks, and where it is broken, which is warned of.
+
+    Other points within a line are turning points. Levels number those afresh, so two that share a
+    name are not taken for one point.
+    """
+    chains: dict[str, list[list[Leg]]] = {}
+    warnings = []
+    for leg in legs:
+        line = chains.setdefault(leg.setup.line, [])
+        broken = bool(line) and line[-1][-1].end != leg.start
+        if broken:
+            warnings.append(
+                f"{leg.origin}: {leg} does not start on {line[-1][-1].end}, where the one before "
+                "ended. A set-up is missing, or a point is misnamed; the line is cut here."
+            )
+        if not line or broken or leg.start in known:
+            line.append([])
+        line[-1].append(leg)
+    return [LineSection(chain) for line in chains.values() for chain in line], warnings
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +90,7 @@ class Closure:
         return total / 2 if is_return else total
 
     def allowed(self, in_one_km: float) -> float:
+        """The largest misclosure allowed, which grows as the root of the length."""
         return in_one_km * math.sqrt(self.length / 1000)
 
     def __str__(self) -> str:
@@ -44,6 +103,8 @@ class Closure:
 
 @dataclass(frozen=True, slots=True)
 class _Way:
+    """A step from one mark to another: along a section, or else by their known heights."""
+
     to: str
     rise: float
     section: LineSection | None
@@ -70,7 +131,7 @@ def closures_of(sections: Sequence[LineSection], known: Mapping[str, float]) -> 
 
 
 def _shortest(ways: Mapping[str, Sequence[_Way]], start: str, end: str) -> list[_Way] | None:
-    """Dijkstra's search, by length levelled."""
+    """The way of least length levelled between two marks, if there is one (Dijkstra's search)."""
     best: dict[str, tuple[float, list[_Way]]] = {start: (0.0, [])}
     queue = [(0.0, start)]
     while queue:
@@ -83,53 +144,3 @@ def _shortest(ways: Mapping[str, Sequence[_Way]], start: str, end: str) -> list[
                 best[way.to] = (further, [*best[mark][1], way])
                 heapq.heappush(queue, (further, way.to))
     return None
-
-
-def held_heights(sections: Sequence[LineSection], known: Mapping[str, float]) -> dict[str, float]:
-    """The known marks that were visited, and the first mark of each group that visits none.
-
-    That one keeps the start height that the level stored, or else zero.
-    """
-    groups: dict[str, set[str]] = {}
-    for section in sections:
-        ends = (section.start, section.end)
-        joined = set(ends).union(*(groups.get(mark, ()) for mark in ends))
-        groups |= dict.fromkeys(joined, joined)
-    held = {mark: height for mark, height in known.items() if mark in groups}
-    for section in sections:
-        if not groups[section.start] & held.keys():
-            held[section.start] = section.legs[0].setup.backs[0].z or 0.0
-    return held
-
-
-def equations_of(sections: Sequence[LineSection], held: Mapping[str, float]) -> list[Equation]:
-    """One for each section, weighted so that the unit of weight is one reading."""
-    equations = []
-    for section in sections:
-        observed, terms = section.rise, dict[str, float]()
-        for mark, sign in ((section.start, -1.0), (section.end, 1.0)):
-            if mark in held:
-                observed -= sign * held[mark]
-            else:
-                terms[f"height:{mark}"] = terms.get(f"height:{mark}", 0.0) + sign
-        std, origin = math.sqrt(section.cofactor), section.legs[0].origin
-        equations.append(Equation(observed, terms, std, origin, str(section)))
-    return equations
-
-
-def equally_suspect(network: Fit) -> list[str]:
-    """Warn where a flagged section lies in just the same loops as others: any may be at fault."""
-    if not network.suspects:
-        return []
-    scores = abs(adjust(network.equations).normalised)
-    warnings = []
-    for index in network.suspects:
-        alike = [
-            each.label
-            for other, each in enumerate(network.equations)
-            if other != index and math.isclose(scores[other], scores[index], rel_tol=1e-7)
-        ]
-        if alike:
-            flagged = network.equations[index].label
-            warnings.append(f"The error in {flagged} may as well lie in {listing(alike, 'or')}.")
-    return warnings
