@@ -1,4 +1,4 @@
-"""The fit of staff readings that the peg-like checks share, and what each of them says of it."""
+"""The fit of one equation for each staff reading, and what every such fit has to say."""
 
 import math
 from collections.abc import Sequence
@@ -6,17 +6,11 @@ from dataclasses import dataclass, replace
 
 from calib.earth import REFRACTION
 from calib.errors import InputError
-from calib.estimation import inference
+from calib.estimation import inference, snooping
 from calib.estimation.appraisal import Appraisal, Held, appraise
 from calib.estimation.claims import Basis, Rules
-from calib.estimation.leastsquares import (
-    Combination,
-    Equation,
-    response_to,
-    without,
-)
+from calib.estimation.leastsquares import Combination, Equation, response_to, without
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
-from calib.estimation.snooping import fit
 from calib.level.sights import StaffSight
 from calib.options import LENGTH, Measure, Option
 from calib.phrase import phrase
@@ -75,7 +69,7 @@ def fit_sights(
     stds = list(map(max, stated, floors)) if stated else floors
     weighted = [replace(each, std=std) for each, std in zip(equations, stds, strict=True)]
     solvable = without(weighted, "refraction", assumed.value) if assumed else weighted
-    fitted = fit(solvable, floor=max(floors) / max(stds), drop=drop)
+    fitted = snooping.fit(solvable, floor=max(floors) / max(stds), drop=drop)
     held = []
     if assumed:
         kept = [each for index, each in enumerate(weighted) if index not in fitted.left_out]

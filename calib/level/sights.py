@@ -17,6 +17,7 @@ _USUAL_STADIA_FACTOR = 100
 _UNEQUAL_HALVES_M = 0.0035
 _STADIA_ERROR_M = 0.5
 _LONGEST_STAFF_M = 8.0  # a telescopic rod of 25 ft
+USUAL_SIGHT_M = 30.0  # advice says what an angle does to a sight of this length
 SIGHT_HEADINGS = (
     Heading("setup", "Set-up"),
     Heading("peg", "Peg"),

@@ -25,7 +25,7 @@ from calib.level.sight_fit import (
     reading_deviation,
     scatter_warnings,
 )
-from calib.level.sights import SIGHT_HEADINGS, StaffSight, sight_warnings
+from calib.level.sights import SIGHT_HEADINGS, USUAL_SIGHT_M, StaffSight, sight_warnings
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, Count, Measure, option
 from calib.phrase import phrase
@@ -47,7 +47,6 @@ _ACROSS = (0.0, -1.0, -0.5, 0.5, 1.0, 0.5, -0.5, -1.0, 0.0)
 _LEAST_MOVE = 15 * ARCSEC  # less is the flicker of a tilt sensor, not a turn of a foot screw
 _SAME_LENGTH = 0.2  # of itself: far more than stadia wires or a digital level can be out
 _USUAL_RANGE = 480 * ARCSEC
-_USUAL_SIGHT_M = 30.0
 _BUBBLE_ERROR = 120 * ARCSEC  # how well a circular bubble is centred in ordinary work
 _FINE_MILLIMETRES = replace(MILLIMETRES, decimals=3)
 
@@ -397,8 +396,8 @@ def _compensation_effect(ratio: float) -> str:
         "each set-up of {sight} sights. It cancels in two set-ups if you centre the bubble facing "
         "the same staff each time.",
         over="over" if ratio > 0 else "under",
-        error=_FINE_MILLIMETRES.amount(2 * _USUAL_SIGHT_M * abs(ratio) * _BUBBLE_ERROR),
-        sight=METRES.brief(_USUAL_SIGHT_M),
+        error=_FINE_MILLIMETRES.amount(2 * USUAL_SIGHT_M * abs(ratio) * _BUBBLE_ERROR),
+        sight=METRES.brief(USUAL_SIGHT_M),
     )
 
 

@@ -28,7 +28,7 @@ from calib.level.sight_fit import (
     refraction_notes,
     scatter_warnings,
 )
-from calib.level.sights import SIGHT_HEADINGS, StaffSight, sight_warnings
+from calib.level.sights import SIGHT_HEADINGS, USUAL_SIGHT_M, StaffSight, sight_warnings
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, RATIO, Measure, option
 from calib.phrase import listing, phrase
@@ -41,7 +41,6 @@ from calib.units.notation import METRES, MILLIMETRES, SECONDS, Notation
 _BEARING = Notation(Dimension.ANGLE, "deg", 1)
 _BESIDE_M = 2.0
 _ERRORS = ("cone", "tilt_x", "tilt_y")
-_USUAL_SIGHT_M = 30.0
 _SIDES = tuple(math.radians(degrees) for degrees in (0, 90, 180, 270))
 # The bearing of each axis about which a laser can be calibrated, by the name of its tilt.
 _AXES = {"tilt_x": _SIDES[0], "tilt_y": _SIDES[1]}
@@ -235,8 +234,8 @@ def _worst_effect(cone: Estimate, worst: Estimate, direction: float) -> str:
     return phrase(
         "At worst the beam {rises} {error} in {sight}, on bearing {bearing}.",
         rises="rises" if rises else "falls",
-        error=MILLIMETRES.amount(worst.value * _USUAL_SIGHT_M),
-        sight=METRES.brief(_USUAL_SIGHT_M),
+        error=MILLIMETRES.amount(worst.value * USUAL_SIGHT_M),
+        sight=METRES.brief(USUAL_SIGHT_M),
         bearing=_BEARING.amount((direction + math.pi) % math.tau if rises else direction),
     )
 
@@ -254,14 +253,14 @@ def _advice(test: Hypothesis, cone: Estimate, axes: Sequence[Estimate]) -> list[
             "{move} the beam on the {side} side by {error}",
             move="raise" if tilt.value > 0 else "lower",
             side=_BEARING.brief(_AXES[tilt.name]),
-            error=MILLIMETRES.amount(abs(tilt.value) * _USUAL_SIGHT_M),
+            error=MILLIMETRES.amount(abs(tilt.value) * USUAL_SIGHT_M),
         )
         for tilt in axes
     )
     return [
         phrase(
             "Calibrate the two axes as the maker describes: at {sight}, {moves}. Then repeat.",
-            sight=METRES.brief(_USUAL_SIGHT_M),
+            sight=METRES.brief(USUAL_SIGHT_M),
             moves=listing(moves),
         )
     ]

@@ -27,6 +27,7 @@ from calib.level.sights import (
     CURVATURE,
     SIGHT_HEADINGS,
     STADIA_FACTOR,
+    USUAL_SIGHT_M,
     StaffSight,
     sight_warnings,
 )
@@ -54,7 +55,6 @@ _RISES = "positive where the sight rises"
 _MOST_STORED = 100 * ARCSEC  # a Leica DNA refuses more
 _POSITIONS = {None: "", 1: " in position I (bubble left)", 2: " in position II (bubble right)"}
 _SLOPE = Notation(Dimension.ANGLE, "mm/m", 3)
-_USUAL_SIGHT_M = 30.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -306,8 +306,8 @@ def _advice(estimates: Mapping[str, Estimate], test: Hypothesis, fit: Appraisal)
     effect = phrase(
         "The sight {rises} {error} in {sight} ({slope}).",
         rises="rises" if collimation > 0 else "falls",
-        error=MILLIMETRES.amount(abs(collimation) * _USUAL_SIGHT_M),
-        sight=METRES.brief(_USUAL_SIGHT_M),
+        error=MILLIMETRES.amount(abs(collimation) * USUAL_SIGHT_M),
+        sight=METRES.brief(USUAL_SIGHT_M),
         slope=_SLOPE.amount(abs(collimation)),
     )
     how = _how_to_adjust(estimates["target_reading"], estimates.get("new_collimation"))

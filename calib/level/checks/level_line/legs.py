@@ -19,7 +19,7 @@ _STANDARD_AIR = (20.0, 1013.25)  # °C and hPa
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LineReduction:
-    """How readings become rises. Each field is the option of that name, or 0 if it is not given."""
+    """How readings become rises. Each field is the option of that name; 0 corrects nothing."""
 
     curvature: str | None
     stadia_factor: float
