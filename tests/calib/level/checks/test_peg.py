@@ -1,5 +1,6 @@
 import math
 
+import GTC
 import pytest
 
 import calib
@@ -116,6 +117,22 @@ def test_an_assumed_refraction_is_priced():
     variance = usual.covariance.between("collimation", "collimation")
     assert math.sqrt(variance) == pytest.approx(usual["collimation"].std)
     assert any(f"+{per_k / ARCSEC:.2f}″" in note for note in usual.notes)
+
+
+def test_an_assumed_refraction_adds_degrees_of_freedom_as_it_widens_the_interval():
+    # Förstner's layout, with a sight that rises 0.1 mm/m. Each is read thrice, with s = 0.05 mm.
+    sights = [(1, "A", 20, 1.502), (1, "B", 40, 1.204), (2, "B", 20, 1.302), (2, "A", 40, 1.604)]
+    rows = readings(*((*sight, mean + off) for *sight, mean in sights for off in (-5e-5, 0, 5e-5)))
+    found = calib.check("peg", rows, tolerance="20arcsec")["collimation"]
+
+    # Four means enter over a lever of 40 m, and share one s that has 4 × 2 degrees of freedom.
+    measured = GTC.ureal(1e-4, 2 * 5e-5 / math.sqrt(3) / 40, 8)
+    expected = measured - (1 - GTC.ureal(0.13, 0.4)) * 60 / (2 * 6_371_000)
+    margin = GTC.reporting.k_factor(expected.df) * expected.u
+    assert expected.df == pytest.approx(58.4, abs=0.1)  # both terms count
+    assert found.dof == pytest.approx(expected.df)
+    assert found.std == pytest.approx(expected.u)
+    assert found.interval == pytest.approx((expected.x - margin, expected.x + margin))
 
 
 def test_repeats_are_not_advised_where_refraction_is_the_doubt():

@@ -35,6 +35,15 @@ def test_a_range_of_heights_and_its_uncertainty():
     assert stated.std**2 == pytest.approx(exact.std**2 + 30e-6**2, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize("name", ["scale", "scale_reduced", "scale_end_pins"])
+def test_the_range_adds_degrees_of_freedom_to_every_scale(name):
+    options = {"range": RANGE, "expansion": "10ppm/K", "temperature": "15degC"}
+    exact = calib.check("staff", on_pins(), **options)[name]
+    stated = calib.check("staff", on_pins(), range_std="30ppm", **options)[name]
+    assert exact.dof == 12 - 2
+    assert stated.dof == pytest.approx(10 * (1 + (30e-6 / exact.std) ** 2) ** 2)
+
+
 def test_a_live_run_recovers_the_scale_at_both_temperatures():
     planted = "staffs.scale=-0.0003&air.temperature=5"
     options = {"range": RANGE, "expansion": "10ppm/K", "tolerance": "100ppm"}

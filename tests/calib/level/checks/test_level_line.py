@@ -106,6 +106,32 @@ def test_a_return_run_goes_by_its_length_one_way_and_a_loop_by_its_length_all_ro
     assert column(result, "closures", "length") == pytest.approx([100, 300, 100])
 
 
+def double_runs(*rises):
+    """A line of one set-up from A to B for each rise. Its station difference is ±0.2 mm."""
+    return [
+        observe(series=n, setup=1, sight=sight, target=point, distance="25m", reading=f"{r:.5f}m")
+        for n, rise in enumerate(rises)
+        for off in (1e-4 * (-1) ** n, -1e-4 * (-1) ** n)
+        for sight, point, r in (("B", "A", 1.5 + rise + off), ("F", "B", 1.50001))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("gap", "std", "dof", "warning"),
+    [
+        # Two station differences give s = 0.1 mm, and two rises a gap apart give s = gap / √2.
+        (0.0002, ((2 * 0.0001**2 + 0.0002**2 / 2) / 3) ** 0.5, 3, ""),
+        (0.002, 0.002 / 2**0.5, 1, "The misclosures are 14.1 times"),
+    ],
+)
+def test_misclosures_are_pooled_with_station_differences_unless_far_larger(gap, std, dof, warning):
+    result = reduce(double_runs(0.2, 0.2 + gap), precision="0.1mm")
+    height, scatter = result["height:B"], result.tests[-1]
+    assert (height.std, height.dof) == (pytest.approx(std / 2**0.5), dof)
+    assert scatter.statistic == pytest.approx(dof * (std / 0.0001) ** 2)
+    assert [each[: len(warning)] for each in result.warnings] == ([warning] if warning else [])
+
+
 def test_a_bad_run_is_flagged_and_can_be_left_out():
     rises = [0.2001, 0.1999, 0.2, 0.25, 0.2001, 0.1999]
     rows = [each for n, rise in enumerate(rises) for each in line(n, "AB", [rise])]
