@@ -12,8 +12,8 @@ from calib.units.notation import MILLIMETRES, SECONDS, Notation
 
 MOST_POINTS = 20_000
 MOST_MEASUREMENTS = 300_000
-COMPASS = {"e": (1, 0), "n": (0, 1), "w": (-1, 0), "s": (0, -1)}
-AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
+COMPASS = {"e": (1, 0), "n": (0, 1), "w": (-1, 0), "s": (0, -1)}  # as east and north
+AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")  # where x and y may point
 
 
 class MeasurementKind(StrEnum):
@@ -32,6 +32,7 @@ class MeasurementKind(StrEnum):
 
     @property
     def words(self) -> str:
+        """The kind as a sentence names it."""
         if self in COORDINATES:
             return f"{self} coordinate"
         return "zenith angle" if self is MeasurementKind.ZENITH else self.replace("_", " ")
@@ -54,7 +55,7 @@ IN_HEIGHT = (*SPATIAL, MeasurementKind.HEIGHT_DIFFERENCE, MeasurementKind.Z)
 
 @dataclass(frozen=True, slots=True)
 class NetworkPoint:
-    """A point, in the network's axes. `fixed` and `datum` hold letters of "xyz"."""
+    """A point, in the axes of the network's file. `fixed` and `datum` hold letters of "xyz"."""
 
     name: str
     x: float | None = None
@@ -167,6 +168,7 @@ class Network:
 
 
 def _stated(item: NetworkPoint | Measurement) -> dict[str, Any]:
+    """The fields that differ from their defaults, which are all that a job stores."""
     values = ((each, getattr(item, each.name)) for each in fields(item))
     stated = {each.name: value for each, value in values if value != each.default}
     return stated | _place(item.origin)

@@ -1,12 +1,13 @@
-"""The options that every network command has."""
+"""The options that the network commands share."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError
-from calib.network.model import Network
+from calib.network.model import BEARINGS, DISTANCES, MeasurementKind, Network
 from calib.network.tables import NETWORK_COLUMNS, POINT_COLUMNS, network_of
 from calib.options import (
     ANGLE,
@@ -18,6 +19,7 @@ from calib.options import (
     Kind,
     Many,
     Measure,
+    Option,
     Rows,
     Text,
     option,
@@ -25,12 +27,21 @@ from calib.options import (
 from calib.units.columns import Row
 from calib.units.definitions import Dimension
 
-NAMES = Many(Text())
+POINT_NAMES = Many(Text())
+PEDAL = Option(
+    "pedal", Flag(), "Draw pedal curves on the map, in place of ellipses.", advanced=True
+)
+BLUNDER_LINE = Option(
+    "blunder_line",
+    Count(most=999_999_999),
+    "Show how an unseen blunder in this line of the file would shift the points.",
+    advanced=True,
+)
 
 
 @dataclass(frozen=True)
 class NetworkFile(Kind):
-    """A `Network`. The faces read it from a file; Python may pass a table's rows as dicts."""
+    """The kind of an option that holds a `Network`: a file, or in Python a table's rows."""
 
     hint = "FILE"
 
@@ -53,19 +64,23 @@ class NetworkFile(Kind):
 
 @dataclass(frozen=True, kw_only=True)
 class OneNetwork:
-    """The file. As the last base of a command's options, it comes first in the form."""
+    """The file of a command that takes one. As the last base of its options, it is shown first."""
 
     network: Network = option(
-        NetworkFile(), "Gama's XML, a table, a raw file or a job.", required=True
+        NetworkFile(), "The network, as Gama's XML, a table, a raw file or a job.", required=True
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class TwoEpochs:
-    """The same for two files."""
+    """The files of a command that takes two. As the last base, they are shown first."""
 
-    first: Network = option(NetworkFile(), "The earlier epoch.", required=True)
-    second: Network = option(NetworkFile(), "The later epoch.", required=True)
+    first: Network = option(
+        NetworkFile(), "The network as measured in the earlier epoch.", required=True
+    )
+    second: Network = option(
+        NetworkFile(), "The network as measured in the later epoch.", required=True
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,49 +88,60 @@ class NetworkOptions:
     """What a network's file may leave unsaid, and the choice of its datum."""
 
     points: tuple[Row, ...] | None = option(
-        Rows(POINT_COLUMNS), "A table of points: point, east_m, north_m, z_m, fixed, datum."
+        Rows(POINT_COLUMNS),
+        "A table of points, with the columns point, east_m, north_m, z_m, fixed and datum.",
     )
     fixed: tuple[str, ...] = option(
-        NAMES, "Hold these points, in place of the file's datum. B:x holds one coordinate."
+        POINT_NAMES, "Hold these points, in place of the file's datum. B:x holds one coordinate."
     )
     datum: tuple[str, ...] = option(
-        NAMES, "Put inner constraints on these points, in place of the file's datum."
+        POINT_NAMES, "Put inner constraints on these points, in place of the file's datum."
     )
     free: bool = option(Flag(), "Put inner constraints on all points, and hold none.")
-    ignore: tuple[str, ...] = option(NAMES, "Leave out these points and their observations.")
+    ignore: tuple[str, ...] = option(POINT_NAMES, "Leave out these points and their observations.")
     angle_std: float | None = option(
-        ANGLE, "Deviation of a direction in one set, where the file has none, such as 1arcsec."
+        ANGLE, "The deviation of a direction in one set, such as 1arcsec, if the file has none."
     )
     zenith_std: float | None = option(
-        ANGLE, "The same for a zenith angle, if it differs.", advanced=True
+        ANGLE,
+        "The deviation of a zenith angle in one set, if it is not that of a direction.",
+        advanced=True,
     )
     accuracy: Accuracy | None = option(
-        DistanceAccuracy(), "Deviation of a distance, where the file has none, such as 1mm+1.5ppm."
+        DistanceAccuracy(), "The deviation of a distance, such as 1mm+1.5ppm, if the file has none."
     )
     height_std: float | None = option(
-        LENGTH, "Deviation of a height difference, where the file has none."
+        LENGTH, "The deviation of a height difference, if the file has none."
     )
     refraction: float | None = option(
         Measure(Dimension.RATIO, least="-10", most="10"),
-        "Allow for curvature and this k in zenith angles; 1 allows for neither. "
+        "The coefficient of refraction k of zenith angles; 1 also cancels the curvature. "
         f"Without it, k is {REFRACTION}, and 1 for Gama's XML.",
         advanced=True,
     )
     earth_radius: float = EARTH_RADIUS.field()
     along: float | None = option(
         Measure(Dimension.ANGLE),
-        "Also give each point's figures along this azimuth.",
+        "Also give each point's deviation along this azimuth.",
         advanced=True,
     )
 
+    def refraction_in(self, network: Network) -> float:
+        """The coefficient k. A ray with k = 1 follows the earth, as a straight one does a plane."""
+        if self.refraction is not None:
+            return self.refraction
+        return 1.0 if network.flat else REFRACTION
 
-@dataclass(frozen=True, kw_only=True)
-class DetailOptions:
-    """What an adjustment or a design shows on request."""
+    def bending_in(self, network: Network) -> float:
+        """What curvature and refraction add to a zenith angle for each metre of the sight."""
+        return (1 - self.refraction_in(network)) / (2 * self.earth_radius)
 
-    pedal: bool = option(Flag(), "Draw pedal curves in place of ellipses.", advanced=True)
-    blunder_line: int | None = option(
-        Count(most=999_999_999),
-        "Show the shifts from an unseen blunder in this line of the file.",
-        advanced=True,
-    )
+    def stated_std(self, kind: MeasurementKind, length: float) -> float | None:
+        """The deviation of such a measurement in one set, if the options give one."""
+        if kind in DISTANCES:
+            return self.accuracy.at(length) if self.accuracy else None
+        if kind is MeasurementKind.ZENITH:
+            return self.zenith_std or self.angle_std
+        if kind is MeasurementKind.ANGLE:  # the difference of two directions
+            return self.angle_std and self.angle_std * math.sqrt(2)
+        return self.angle_std if kind in BEARINGS else self.height_std

@@ -69,6 +69,7 @@ def network_of(rows: Sequence[Row], name: str = "network") -> Network:
 
 
 def _stated_kinds(row: Row) -> Iterator[MeasurementKind]:
+    """The kinds for which a row has a value, or which its column 'observe' plans."""
     yield from (kind for kind, column in _VALUE_COLUMNS.items() if column.name in row.values)
     known = [kind.value for kind in _VALUE_COLUMNS]
     for word in re.findall(r"[^\s,;+]+", row.values.get("observe", "").casefold()):
@@ -148,13 +149,14 @@ def _point(row: Row, axes: str) -> NetworkPoint:
             )
         x, y = (COMPASS[axis][0] * row["east"] + COMPASS[axis][1] * row["north"] for axis in axes)
     given = "xy" * (x is not None) + "z" * ("z" in cells)
-    fixed, datum = (_letters(row, column, given) for column in ("fixed", "datum"))
+    fixed, datum = (_marked_coordinates(row, column, given) for column in ("fixed", "datum"))
     return NetworkPoint(
         row["target"], x, y, cells.get("z"), fixed, datum, cells.get("leeway"), row.origin
     )
 
 
-def _letters(row: Row, column: str, given: str) -> str:
+def _marked_coordinates(row: Row, column: str, given: str) -> str:
+    """The letters of the coordinates that a cell marks. Yes marks those that are `given`."""
     text: str = row.values.get(column, "no").casefold()
     if text in ("yes", "true", "1"):
         return given or "xyz"

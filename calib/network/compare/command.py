@@ -7,7 +7,7 @@ import numpy as np
 from calib.calibration import Calibration
 from calib.declaration import Calculator
 from calib.errors import LayoutError
-from calib.estimation.claims import outlier_advice
+from calib.estimation.claims import Claims
 from calib.estimation.distributions import CONFIDENCE, f_quantile
 from calib.network.compare.congruency import (
     Displacements,
@@ -23,12 +23,13 @@ from calib.network.compare.movement import (
     displacement_table,
 )
 from calib.network.compare.strain import STRAIN_NOTE, strain_tables
-from calib.network.options import NAMES, NetworkOptions, TwoEpochs
-from calib.network.prepare.preparation import known_point, refraction
+from calib.network.options import POINT_NAMES, NetworkOptions, TwoEpochs
+from calib.network.prepare.preparation import known_point
 from calib.network.progress import PROGRESS
-from calib.network.report.precision import frame_notes
-from calib.network.solve.fitting import variance_factor
-from calib.network.solve.layout import Mask, in_any
+from calib.network.report.notes import frame_notes
+from calib.network.solve.components import variance_factor
+from calib.network.solve.fitting import network_claims
+from calib.network.solve.layout import Mask, points_with_any
 from calib.options import DROP_OUTLIERS, Choice, option
 from calib.phrase import listing
 from calib.result import Estimate, Hypothesis, Result
@@ -39,7 +40,7 @@ class NetworkCompareOptions(NetworkOptions, TwoEpochs):
     """The options of `network compare`."""
 
     datum: tuple[str, ...] = option(
-        NAMES, "The reference points: only these may count as stable, and none is held."
+        POINT_NAMES, "The reference points. Only these may count as stable, and none is held."
     )
     search: str = option(
         Choice(("congruency", "l1")),
@@ -77,28 +78,33 @@ def evaluate(options: NetworkCompareOptions) -> Result:
     PROGRESS.info("Computing strain")
     alike = epochs.first.datum.defect == epochs.second.datum.defect
     strain = strain_tables(epochs) if alike else []
-    outliers = [outlier for each in fits for outlier in each.outliers()]
+    outliers = [outlier for each in fits for outlier in each.claims().outliers]
+    claims = network_claims(
+        epochs.first.dof + epochs.second.dof, outliers, scatters=epochs.scatters
+    )
+    estimates = [*displacement_estimates(epochs, found, moved), *_variance_factors(epochs)]
     warnings = [warning for each in networks for warning in each.warnings]
     warnings += [warning for each in fits for warning in each.warnings()]
-    warnings += _warnings(epochs, stable, ratio, settled=settled is not None, alike=alike)
-    names = listing(_named(epochs, moved))
+    warnings += _warnings_on_precision(epochs, claims, ratio)
+    warnings += _warnings_on_points(epochs, stable, settled=settled is not None, alike=alike)
+    names = listing(epochs.names_of(moved))
     return Result(
         check=COMPARE.name,
         title=COMPARE.title,
-        dof=epochs.first.dof + epochs.second.dof,
-        estimates=[*displacement_estimates(epochs, found, moved), *_estimates(epochs)],
+        dof=claims.dof,
+        estimates=[claims.claimed(each) for each in estimates],
         tests=[test for test in tests if test],
-        outliers=outliers,
+        outliers=claims.outliers,
         tables=[displacement_table(epochs, found, stable, moved, options.along), *strain],
         plots=displacement_map(epochs, found, moved),
         advice=[
             f"Moved: {names}." if names else "No point has moved by more than can be noise.",
-            *outlier_advice(outliers),
+            *claims.advice(),
         ],
         warnings=list(dict.fromkeys(warnings)),
         notes=[
             *_notes(epochs, stable),
-            *frame_notes(epochs.first.layout, refraction(networks[0], options)),
+            *frame_notes(epochs.first.layout, options.refraction_in(networks[0])),
             *([STRAIN_NOTE] if strain else []),
             *dict.fromkeys(note for each in networks for note in each.notes),
         ],
@@ -106,19 +112,16 @@ def evaluate(options: NetworkCompareOptions) -> Result:
     )
 
 
-def _named(epochs: Epochs, chosen: Mask) -> list[str]:
-    return [epochs.names[each] for each in np.flatnonzero(chosen)]
-
-
 def _candidates(epochs: Epochs, options: NetworkCompareOptions) -> Mask:
-    candidates: Mask = in_any(epochs.comparable)
+    """The points that may count as stable: those of --datum, or else all that can be compared."""
+    candidates: Mask = points_with_any(epochs.comparable)
     if options.datum:
         chosen = [known_point(name, epochs.names, "--datum") for name in options.datum]
         candidates &= np.isin(epochs.names, chosen)
     if not epochs.comparable.any() or not epochs.can_hold(candidates):
         raise LayoutError(
             "too few points tie the two epochs together: "
-            f"{listing(_named(epochs, candidates)) or 'none that is not held'}.",
+            f"{listing(epochs.names_of(candidates)) or 'none that is not held'}.",
             mend="Give each point the same name in both, and name more of them in any --datum.",
             place=options.second.name,
         )
@@ -126,6 +129,7 @@ def _candidates(epochs: Epochs, options: NetworkCompareOptions) -> Mask:
 
 
 def _variance_ratio(epochs: Epochs) -> Hypothesis | None:
+    """The two-sided test of whether the epochs are equally precise, if both have residuals."""
     if not (epochs.first.s0 and epochs.second.s0):
         return None
     lesser, greater = sorted((epochs.first, epochs.second), key=lambda each: each.s0 or 0.0)
@@ -135,7 +139,8 @@ def _variance_ratio(epochs: Epochs) -> Hypothesis | None:
     return Hypothesis("variance_ratio", label, statistic, limit, statistic > limit)
 
 
-def _estimates(epochs: Epochs) -> list[Estimate]:
+def _variance_factors(epochs: Epochs) -> list[Estimate]:
+    """The variance factor of each epoch, and the pooled one."""
     estimates = [
         variance_factor(
             f"variance_factor:{name}",
@@ -152,17 +157,25 @@ def _estimates(epochs: Epochs) -> list[Estimate]:
     return estimates
 
 
-def _warnings(
-    epochs: Epochs, stable: Mask, ratio: Hypothesis | None, *, settled: bool, alike: bool
-) -> list[str]:
+def _warnings_on_precision(epochs: Epochs, claims: Claims, ratio: Hypothesis | None) -> list[str]:
+    """What weakens the variance against which the displacements are tested."""
     warnings = []
     if ratio and ratio.rejected:
         warnings.append(
             "The epochs differ in precision, so the tests are not exact. "
             "Look for a blunder, or for a held point that moved (--free holds none)."
         )
-    if not epochs.dof:
+    if epochs.apriori and epochs.scatters:
         warnings.append("The tests rest on the stated deviations, not on residuals.")
+    return [*warnings, *claims.warnings()]
+
+
+def _warnings_on_points(epochs: Epochs, stable: Mask, *, settled: bool, alike: bool) -> list[str]:
+    """What weakens the choice of stable points, and what could not be compared.
+
+    `settled` says that a stable group was found, and `alike` that the datum defects are the same.
+    """
+    warnings = []
     if not settled:
         warnings.append(
             "No group of points has kept its shape. Displacements are against the mean of all "
@@ -170,7 +183,7 @@ def _warnings(
         )
     elif epochs.defect and epochs.comparable[stable].sum() <= epochs.defect + 1:
         warnings.append(
-            f"Only {listing(_named(epochs, stable))} count as stable, and so few can agree by "
+            f"Only {listing(epochs.names_of(stable))} count as stable, and so few can agree by "
             "chance. Measure more reference points."
         )
     if not alike:
@@ -188,7 +201,7 @@ def _warnings(
 def _notes(epochs: Epochs, stable: Mask) -> list[str]:
     notes = []
     layout = epochs.first.layout
-    if held := _named(epochs, in_any(layout.fixed[epochs.places(epochs.first)])):
+    if held := epochs.names_of(points_with_any(layout.fixed[epochs.places(epochs.first)])):
         notes.append(f"Held, and so not tested: {listing(held)}. --free tests them too.")
     if stable.any():
         notes.append(

@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from calib.estimation.distributions import CONFIDENCE
 from calib.estimation.leastsquares import Array
 from calib.estimation.sparse.normals import weighted
 from calib.network.compare.epochs import Epochs
-from calib.network.model import Network
 from calib.network.progress import PROGRESS
 from calib.network.report.ellipses import f_limit
 from calib.network.solve.layout import Mask, NetworkLayout
-from calib.network.solve.solution import NetworkSolution, solve
+from calib.network.solve.solution import solve
 from calib.result import Hypothesis
 
 # Among many points the global test overlooks one that moved, so each is also tested alone, at a
@@ -40,6 +40,7 @@ class Displacements:
 
     @property
     def dimensions(self) -> Array:
+        """The number of directions in which each displacement is determined."""
         return self._inverse[1]
 
     @property
@@ -49,13 +50,16 @@ class Displacements:
         return squares
 
     def statistics(self, epochs: Epochs) -> Array:
+        """Fisher's F of each displacement."""
         return np.asarray(self.squares / np.maximum(self.dimensions, 1) / epochs.variance)
 
-    def limits(self, epochs: Epochs, confidence: float = 0.95) -> Array:
+    def limits(self, epochs: Epochs, confidence: float = CONFIDENCE) -> Array:
+        """The limit of each displacement's F."""
         limits = np.array([f_limit(max(each, 1), epochs.dof, confidence) for each in range(4)])
         return np.asarray(limits[self.dimensions.astype(int)])
 
-    def significant(self, epochs: Epochs, confidence: float = 0.95) -> Mask:
+    def significant(self, epochs: Epochs, confidence: float = CONFIDENCE) -> Mask:
+        """Which displacements are larger than noise would give."""
         return self.statistics(epochs) > self.limits(epochs, confidence)
 
 
@@ -78,9 +82,9 @@ class JointAdjustment:
             mark += "′"
         shared = {name for name, kept in zip(epochs.names, stable, strict=True) if kept}
         later = {name: name if name in shared else name + mark for name in second.names}
-        points = {**_adjusted(epochs.first).points} | {
+        points = first.points_at(epochs.first.at) | {
             later[name]: replace(point, name=later[name])
-            for name, point in _adjusted(epochs.second).points.items()
+            for name, point in second.points_at(epochs.second.at).items()
         }
         measurements = [
             replace(
@@ -96,10 +100,11 @@ class JointAdjustment:
         network = replace(first.network, points=points, measurements=measurements)
         layout = NetworkLayout(network, first.bending)
         self.solution = solve(layout)
+        # Where each common point of the second epoch stands in the joint network.
         self._later = np.array([layout.index[later[name]] for name in epochs.names])
 
     def test(self, name: str, label: str) -> Hypothesis | None:
-        """Whether the shared points form the same figure in both epochs, if that can be tested."""
+        """The test of whether the shared points keep their figure, if they are enough for one."""
         epochs = self.epochs
         rank = self.solution.dof - epochs.first.dof - epochs.second.dof
         if rank < 1:
@@ -108,9 +113,15 @@ class JointAdjustment:
         statistic, limit = added / rank / epochs.variance, f_limit(rank, epochs.dof)
         return Hypothesis(name, label, statistic, limit, statistic > limit)
 
+    @property
+    def is_congruent(self) -> bool:
+        """Whether the shared points pass the test of their figure, or are too few for one."""
+        test = self.test("", "")
+        return not (test and test.rejected)
+
     @cached_property
     def displacements(self) -> Displacements:
-        """Against the stable points; that of a stable point is against the other stable ones."""
+        """Each displacement against the stable points; a stable point's is against the others."""
         solution, comparable = self.solution, self.epochs.comparable
         layout, earlier = solution.layout, self.epochs.places(solution)
         values = solution.at[self._later] - solution.at[earlier]
@@ -138,23 +149,15 @@ class JointAdjustment:
         return np.einsum("pij,jp->pi", cofactors, pulls), cofactors
 
 
-def _adjusted(solution: NetworkSolution) -> Network:
-    """A solution's network, starting from where it ended."""
-    layout = solution.layout
-    found = zip(layout.network.points.items(), (solution.at @ layout.axes.T).tolist(), strict=True)
-    points = {name: replace(point, x=x, y=y, z=z) for (name, point), (x, y, z) in found}
-    return replace(layout.network, points=points)
-
-
 def find_stable(joint: JointAdjustment) -> JointAdjustment | None:
     """Release the points that fit worst until the rest are congruent; None if none ever are."""
     epochs = joint.epochs
     while joint.stable.any():
         count = int(joint.stable.sum())
         PROGRESS.info("Testing %d points as stable", count)
-        found, test = joint.displacements, joint.test("", "")
+        found = joint.displacements
         clear = found.significant(epochs, 1 - _ALONE / count) & joint.stable
-        if not (clear.any() or (test and test.rejected)):
+        if joint.is_congruent and not clear.any():
             break
         squares = np.where(joint.stable, found.squares, -1.0)
         worst = np.argsort(-squares, kind="stable")[: 1 + count // _BATCH]
@@ -173,8 +176,7 @@ def readmit(joint: JointAdjustment, candidates: Mask) -> JointAdjustment:
     if not back.any():
         return joint
     wider = JointAdjustment(joint.epochs, joint.stable | back)
-    test = wider.test("", "")
-    return joint if test and test.rejected else wider
+    return wider if wider.is_congruent else joint
 
 
 def least_absolute(epochs: Epochs, candidates: Mask) -> Mask:

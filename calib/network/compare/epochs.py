@@ -14,8 +14,8 @@ from calib.estimation.sparse.dissection import Indices
 from calib.estimation.sparse.snooping import EXACT
 from calib.network.model import MeasurementKind, Network
 from calib.network.options import NetworkOptions
-from calib.network.prepare.preparation import bending, prepare, with_datum
-from calib.network.solve.datum import stops
+from calib.network.prepare.preparation import prepare, with_datum
+from calib.network.solve.datum import stops_all_motion
 from calib.network.solve.fitting import NetworkFit, fit
 from calib.network.solve.layout import Mask, NetworkLayout
 from calib.network.solve.solution import NetworkSolution
@@ -27,11 +27,15 @@ class Epochs:
 
     first: NetworkSolution
     second: NetworkSolution
-    trusted: bool = False  # tests use the stated deviations
+    apriori: bool = False  # the files ask for tests against the stated deviations
 
     @cached_property
     def names(self) -> list[str]:
         return [name for name in self.first.layout.names if name in self.second.layout.index]
+
+    def names_of(self, points: Mask) -> list[str]:
+        """The names of the chosen common points."""
+        return [self.names[each] for each in np.flatnonzero(points)]
 
     def places(self, solution: NetworkSolution) -> Indices:
         """Where the common points stand among a solution's."""
@@ -44,11 +48,15 @@ class Epochs:
         return one & other
 
     @property
-    def dof(self) -> int | None:
-        """That of the pooled variance factor, or None where the stated deviations are used."""
+    def scatters(self) -> bool:
+        """Whether the epochs have residuals that are more than rounding."""
         dof = self.first.dof + self.second.dof
-        squares = self.first.squares + self.second.squares
-        return dof if dof and squares > dof * EXACT**2 and not self.trusted else None
+        return dof > 0 and self.first.squares + self.second.squares > dof * EXACT**2
+
+    @property
+    def dof(self) -> int | None:
+        """The degrees of freedom of the pooled variance; None if the stated deviations are used."""
+        return self.first.dof + self.second.dof if self.scatters and not self.apriori else None
 
     @property
     def variance(self) -> float:
@@ -57,18 +65,19 @@ class Epochs:
 
     @property
     def defect(self) -> int:
+        """The larger of the two datum defects."""
         return max(self.first.datum.defect, self.second.datum.defect)
 
     def can_hold(self, points: Mask) -> bool:
         """Whether these points can carry the datum, with something left over to test them by."""
         chosen = self.comparable & points[:, None]
         return (not self.defect or chosen.sum() > self.defect) and all(
-            stops(each.datum.motions[each.layout.column[self.places(each)][chosen]])
+            stops_all_motion(each.datum.motions[each.layout.column[self.places(each)][chosen]])
             for each in (self.first, self.second)
         )
 
     def in_datum(self, weights: Array | Mask) -> "Epochs":
-        """Both S-transformed onto weighted common points; the first epoch stays where it is."""
+        """Both epochs with inner constraints on weighted common points; the first does not move."""
 
         def moved(solution: NetworkSolution) -> NetworkSolution:
             own, start = np.zeros(solution.at.shape), solution.at.copy()
@@ -80,7 +89,7 @@ class Epochs:
 
     @property
     def differences(self) -> Array:
-        """Second less first, in the datum that the solutions have."""
+        """Each common point in the second epoch less the first, in the solutions' datum."""
         one, other = (each.at[self.places(each)] for each in (self.first, self.second))
         return np.where(self.comparable, other - one, 0.0)
 
@@ -114,7 +123,7 @@ def adjust_epochs(
             mend="Give both in one system. A table has x east, y north and clockwise angles.",
             place=second.name,
         )
-    if bending(first, options) != bending(second, options) and any(
+    if options.bending_in(first) != options.bending_in(second) and any(
         each.kind is MeasurementKind.ZENITH for each in (*first.measurements, *second.measurements)
     ):
         raise InputError(
@@ -123,20 +132,11 @@ def adjust_epochs(
             place=second.name,
         )
     first = _unweighted(prepare(first, options, drop=drop))
-    before = fit(NetworkLayout(first, bending(first, options)), drop=drop)
+    before = fit(NetworkLayout(first, options.bending_in(first)), drop=drop)
     layout = before.solution.layout
-    found = (before.solution.at @ layout.axes.T).tolist()
-    known = {
-        name: replace(
-            point,
-            x=None if point.x is None else x,
-            y=None if point.y is None else y,
-            z=None if point.z is None else z,
-        )
-        for (name, point), (x, y, z) in zip(first.points.items(), found, strict=True)
-    }
-    second = _unweighted(prepare(second, options, drop=drop, known=known))
-    if not known.keys() & second.points.keys():
+    earlier = layout.points_at(before.solution.at)
+    second = _unweighted(prepare(second, options, drop=drop, earlier_points=earlier))
+    if not earlier.keys() & second.points.keys():
         raise LayoutError(
             "the two epochs have no point in common.",
             mend="Give each point the same name in both.",
@@ -146,5 +146,5 @@ def adjust_epochs(
 
 
 def _unweighted(network: Network) -> Network:
-    """Given coordinates are the same in both epochs, and would hide a movement."""
+    """The network without its weighted coordinates, which would hide a movement."""
     return with_datum(network, {name: each.fixed for name, each in network.points.items()}, {})

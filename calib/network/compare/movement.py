@@ -7,15 +7,15 @@ from calib.estimation.leastsquares import Array
 from calib.network.compare.congruency import Displacements
 from calib.network.compare.epochs import Epochs
 from calib.network.report.chart import network_map
-from calib.network.report.ellipses import Ellipses, confidence_factor, root
-from calib.network.report.precision import add_ellipses
+from calib.network.report.ellipses import Ellipses, confidence_factor
+from calib.network.report.precision import stds_in_file_axes
 from calib.network.report.table_builder import TableBuilder
 from calib.network.solve.layout import PLANE, Mask
 from calib.plot import Plot
 from calib.result import Estimate, Table
 from calib.units.notation import COUNT, MILLIMETRES, NUMBER
 
-_HEADLINED = 6
+_HEADLINED = 6  # points whose displacements are estimates, as well as rows of the table
 
 
 def displacement_estimates(epochs: Epochs, found: Displacements, moved: Mask) -> list[Estimate]:
@@ -45,22 +45,17 @@ def displacement_estimates(epochs: Epochs, found: Displacements, moved: Mask) ->
 def displacement_table(
     epochs: Epochs, found: Displacements, stable: Mask, moved: Mask, along: float | None
 ) -> Table:
-    """Each common point against its own ellipse."""
-    axes = epochs.first.layout.axes
-    covariances = epochs.variance * found.cofactors
+    """The table of each common point's displacement, tested against its own ellipse."""
+    layout, covariances = epochs.first.layout, epochs.variance * found.cofactors
     # Against too few others, a stable point's displacement is open in some direction.
     whole = ~stable | (found.dimensions == epochs.comparable.sum(axis=1))
-    has = (epochs.comparable @ np.abs(axes.T) > 0) & whole[:, None]
-    values = found.values @ axes.T
-    stds = root(np.einsum("ai,pij,aj->pa", axes, covariances, axes))
+    has = layout.marks_in_file_axes(epochs.comparable) & whole[:, None]
     table = TableBuilder("points", "Displacements, second less first, with standard ellipses")
     table.add("id", epochs.names, "Point")
-    for axis, name in enumerate("xyz"):
-        table.add(f"d{name}", values[:, axis], f"Δ{name}", MILLIMETRES, where=has[:, axis])
-    for axis, name in enumerate("xyz"):
-        table.add(f"s{name}", stds[:, axis], f"σ{name}", MILLIMETRES, where=has[:, axis])
+    table.add_xyz("d", layout.in_file_axes(found.values), "Δ", MILLIMETRES, where=has)
+    table.add_xyz("s", stds_in_file_axes(layout, covariances), "σ", MILLIMETRES, where=has)
     ellipses, placed = Ellipses.of(covariances), has[:, PLANE].any(axis=1)
-    add_ellipses(table, ellipses, placed)
+    table.add_ellipses(ellipses, where=placed)
     if along is not None:
         parts = found.values[:, PLANE] @ [np.sin(along), np.cos(along)]
         table.add("d_along", parts, "Δ along", MILLIMETRES, where=placed)
@@ -74,7 +69,7 @@ def displacement_table(
 
 
 def displacement_map(epochs: Epochs, found: Displacements, moved: Mask) -> list[Plot]:
-    """The first epoch, with the vectors and their ellipses."""
+    """The map of the first epoch, with the displacements and their ellipses."""
     first = epochs.first
 
     def spread(values: Array) -> Array:

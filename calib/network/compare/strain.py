@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 
 from calib.estimation.leastsquares import Array
 from calib.network.compare.epochs import Epochs
-from calib.network.report.ellipses import f_limit, root
-from calib.network.report.table_builder import BEARING, TableBuilder
+from calib.network.report.ellipses import f_limit, std_of
+from calib.network.report.table_builder import AXIS_AZIMUTH, TableBuilder
 from calib.network.solve.layout import PLANE
 from calib.result import Table
 from calib.units.notation import PPM, SECONDS
@@ -51,6 +51,7 @@ def strain_tables(epochs: Epochs) -> list[Table]:
 
 
 def _has_area(points: Array) -> bool:
+    """Whether the points are at least three, and not in line."""
     if len(points) < 3:
         return False
     length, width = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
@@ -76,6 +77,7 @@ def _neighbourhoods(epochs: Epochs, at: Array, placed: Sequence[int]) -> list[li
 
 
 def _strain(table: TableBuilder, groups: Sequence[list[int]], epochs: Epochs, at: Array) -> Table:
+    """Complete a table with the strain of each group of points, its deviations and its test."""
     slopes = np.hstack([np.linalg.pinv(at[each] - at[each].mean(axis=0)) for each in groups])
     members, bounds = np.concatenate(groups), np.cumsum([0, *map(len, groups)])
     east, north = (
@@ -95,7 +97,7 @@ def _strain(table: TableBuilder, groups: Sequence[list[int]], epochs: Epochs, at
 
     def std(of_dilation: float, of_pure: float | Array, of_simple: float | Array) -> Array:
         slope = np.column_stack(np.broadcast_arrays(of_dilation, of_pure, of_simple, shear)[:3])
-        return root(np.einsum("pi,pij,pj->p", slope, covariance, slope))
+        return std_of(np.einsum("pi,pij,pj->p", slope, covariance, slope))
 
     cosine, sine = np.cos(twice), np.sin(twice)
     for key, label, value, deviation in (
@@ -108,12 +110,12 @@ def _strain(table: TableBuilder, groups: Sequence[list[int]], epochs: Epochs, at
     ):
         table.add(key, value, label, PPM)
         table.add(f"{key}_std", deviation, "σ" * (key in ("dilation", "shear")), PPM)
-    table.add("azimuth", (math.pi - twice) / 2 % math.pi, "Azimuth of e1", BEARING)
+    table.add("azimuth", (math.pi - twice) / 2 % math.pi, "Azimuth of e1", AXIS_AZIMUTH)
     turn = std(0, -sine, cosine) / np.maximum(2 * shear, 1e-30)
     table.add("azimuth_std", np.minimum(turn, math.pi / math.sqrt(12)))  # at worst, any direction
     table.add("rotation", rotation, "Rotation", SECONDS)
     turning = epochs.variance * epochs.blocks(functions[3:])[:, 0, 0]
-    table.add("rotation_std", root(turning), "σ", SECONDS)
+    table.add("rotation_std", std_of(turning), "σ", SECONDS)
     weights = np.linalg.pinv(covariance, 1e-10, hermitian=True)
     ranks = np.rint(np.einsum("pij,pji->p", weights, covariance)).astype(int)
     limits = np.array([rank * f_limit(rank, epochs.dof) if rank else np.inf for rank in range(4)])

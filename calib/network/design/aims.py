@@ -15,9 +15,9 @@ from calib.network.solve.layout import PLANE, UP, NetworkLayout
 from calib.options import LENGTH, Measure, option
 from calib.result import Hypothesis, Verdict
 from calib.units.definitions import Dimension
-from calib.units.notation import MILLIMETRES, NUMBER
+from calib.units.notation import MILLIMETRES, NUMBER, Notation
 
-POWER = 0.8
+POWER = 0.8  # the chance that a test finds a movement which counts as detectable
 
 
 def noncentrality(dimensions: int) -> float:
@@ -82,12 +82,12 @@ def taylor_karman(at: Array, reach: float) -> Array:
 
 @dataclass(frozen=True, slots=True)
 class PlanQuality:
-    """What a plan gives. The last two are worked out only where they are aimed at."""
+    """What a plan gives. `displacements` and `ratios` may be empty where no limit needs them."""
 
-    trace: float
+    trace: float  # the sum of the variances of all coordinates
     worst: Array  # of each point: its major semi-axis, or its height's deviation
-    redundancy: Array
-    displacements: Array
+    redundancy: Array  # of each observation
+    displacements: Array  # the least that is detectable at each point
     ratios: Array  # deviation over the criterion's, for the functions that make it extreme
 
 
@@ -96,17 +96,22 @@ class Aims:
     """The limits that a plan should keep."""
 
     max_ellipse: float | None = option(
-        LENGTH, "Largest major semi-axis of a standard ellipse, or deviation of a height."
+        LENGTH, "The limit on each standard ellipse's major semi-axis, and each height's deviation."
     )
     min_redundancy: float | None = option(
-        Measure(Dimension.RATIO, positive=True, most="0.99"), "Least redundancy number."
+        Measure(Dimension.RATIO, positive=True, most="0.99"),
+        "The redundancy number that every observation must reach.",
     )
-    max_displacement: float | None = option(LENGTH, "A displacement that must be detectable.")
+    max_displacement: float | None = option(
+        LENGTH, "The displacement that must be detectable at every point."
+    )
     criterion: float | None = option(
         LENGTH, "Aim at a Taylor-Karman criterion matrix with this deviation of a coordinate."
     )
     correlation_length: float | None = option(
-        LENGTH, "Its characteristic distance, if not the shortest line.", advanced=True
+        LENGTH,
+        "The criterion's characteristic distance. Without it, that is the shortest line.",
+        advanced=True,
     )
 
     @property
@@ -153,42 +158,31 @@ class Aims:
         return float(np.sum(np.maximum(np.concatenate(misses), 0.0) ** 2))
 
     def tests(self, quality: PlanQuality) -> list[Hypothesis]:
-        """Each stated limit, as kept or missed."""
+        """A test for each limit that is stated."""
         tests = []
-        for name, label, values, limit, notation in (
-            (
-                "ellipses",
-                "Ellipses are within the limit",
-                quality.worst,
-                self.max_ellipse,
-                MILLIMETRES,
-            ),
-            (
-                "redundancy",
-                "Redundancy numbers reach the limit",
-                quality.redundancy,
-                self.min_redundancy,
-                NUMBER,
-            ),
-            (
-                "displacement",
-                "The displacement is detectable",
-                quality.displacements,
-                self.max_displacement,
-                MILLIMETRES,
-            ),
-            (
-                "criterion",
-                "No function is worse than the criterion's",
-                quality.ratios,
-                self.criterion and 1.0,
-                NUMBER,
-            ),
-        ):
-            if limit:
-                least = name == "redundancy"
-                value = float(values.min() if least else values.max(initial=0.0))
-                missed = value < limit if least else value > limit
-                verdict = Verdict.FAIL if missed else Verdict.PASS
-                tests.append(Hypothesis(name, label, value, limit, missed, notation, verdict))
+        if self.max_ellipse:
+            label = "Ellipses are within the limit"
+            tests.append(_at_most("ellipses", label, quality.worst, self.max_ellipse, MILLIMETRES))
+        if least := self.min_redundancy:
+            label, value = "Redundancy numbers reach the limit", float(quality.redundancy.min())
+            tests.append(_test("redundancy", label, value, least, NUMBER, missed=value < least))
+        if most := self.max_displacement:
+            label = "The displacement is detectable"
+            tests.append(_at_most("displacement", label, quality.displacements, most, MILLIMETRES))
+        if self.criterion:
+            label = "No function is worse than the criterion's"
+            tests.append(_at_most("criterion", label, quality.ratios, 1.0, NUMBER))
         return tests
+
+
+def _at_most(name: str, label: str, values: Array, limit: float, notation: Notation) -> Hypothesis:
+    """The test that none of the values is over the limit."""
+    value = float(values.max(initial=0.0))
+    return _test(name, label, value, limit, notation, missed=value > limit)
+
+
+def _test(
+    name: str, label: str, value: float, limit: float, notation: Notation, *, missed: bool
+) -> Hypothesis:
+    verdict = Verdict.FAIL if missed else Verdict.PASS
+    return Hypothesis(name, label, value, limit, missed, notation, verdict)

@@ -16,17 +16,19 @@ from calib.network.model import (
     MeasurementKind,
 )
 from calib.network.options import NetworkOptions
-from calib.network.prepare.preparation import stated_std
 from calib.network.solve.layout import PLANE, UP, NetworkLayout
 
-_NEAREST = 10
-_EITHER_WAY = (*DISTANCES, MeasurementKind.HEIGHT_DIFFERENCE)
+_NEAREST = 10  # points to which a station is offered lines
+_EITHER_WAY = (*DISTANCES, MeasurementKind.HEIGHT_DIFFERENCE)  # the same from both ends
 
 
 def candidates(
     layout: NetworkLayout, options: NetworkOptions, offered: Sequence[Measurement] | None
 ) -> list[Measurement]:
-    """Those offered; or else new lines to near points, no longer than the plan's longest."""
+    """The observations that could be added, each with a deviation and a number of sets.
+
+    They are those `offered`, or else new lines to near points, no longer than the plan's longest.
+    """
     for each in offered or ():
         if not _fits(each, layout):
             raise InputError(
@@ -40,11 +42,12 @@ def candidates(
 
 
 def _length(layout: NetworkLayout, each: Measurement) -> float:
+    """The horizontal distance from a measurement's station to its target."""
     return math.dist(*(layout.start[layout.index[name], PLANE] for name in each.ends[:2]))
 
 
 def _fits(each: Measurement, layout: NetworkLayout) -> bool:
-    """Whether it adds no unknown, and leaves the datum defect as it is."""
+    """Whether a measurement adds no unknown, and leaves the datum defect as it is."""
     if each.kind not in layout.kinds or not all(name in layout.index for name in each.ends):
         return False
     measured = layout.measured[[layout.index[name] for name in each.ends]]
@@ -57,6 +60,7 @@ def _fits(each: Measurement, layout: NetworkLayout) -> bool:
 
 
 def _new_lines(layout: NetworkLayout) -> Iterator[Measurement]:
+    """From each station to its nearest points, every kind that is not yet planned there."""
     rows = [each for each in layout.network.measurements if each.kind not in COORDINATES]
     longest = max(_length(layout, each) for each in rows)
     taken = {(each.kind, each.station, each.target) for each in rows}
@@ -80,12 +84,12 @@ def _new_lines(layout: NetworkLayout) -> Iterator[Measurement]:
 def _like_the_rest(
     each: Measurement, layout: NetworkLayout, options: NetworkOptions
 ) -> Measurement:
-    """With its station's set of directions, and the deviation of the line most like it."""
+    """The measurement in its station's set, with the deviation of the line most like it."""
     length = _length(layout, each)
     alike = [other for other in layout.network.measurements if other.kind is each.kind]
     model = min(alike, key=lambda other: abs(_length(layout, other) - length))
     beside = next((other for other in alike if other.station == each.station), model)
-    one_set = stated_std(each.kind, length, options) or (model.std or 0.0) * math.sqrt(model.sets)
+    one_set = options.stated_std(each.kind, length) or (model.std or 0.0) * math.sqrt(model.sets)
     if each.std is not None:
         return replace(each, value=None, group=beside.group)
     std = one_set / math.sqrt(beside.sets)

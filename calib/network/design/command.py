@@ -11,11 +11,13 @@ from calib.estimation.sparse.normals import weighted
 from calib.network.design.aims import Aims, PlanQuality, detectable, noncentrality, require_small
 from calib.network.design.redesign import RedesignOptions, redesign
 from calib.network.model import Network
-from calib.network.options import DetailOptions, NetworkFile, OneNetwork
-from calib.network.prepare.preparation import bending, prepare, refraction
+from calib.network.options import BLUNDER_LINE, PEDAL, NetworkFile, OneNetwork
+from calib.network.prepare.preparation import prepare
 from calib.network.report import reliability
+from calib.network.report.ellipses import largest_deviations
 from calib.network.report.export import plan_table
-from calib.network.report.precision import NetworkPrecision, datum_note, frame_notes
+from calib.network.report.notes import datum_note, frame_notes
+from calib.network.report.precision import NetworkPrecision
 from calib.network.report.table_builder import TableBuilder
 from calib.network.solve.layout import NetworkLayout
 from calib.network.solve.solution import NetworkSolution, solve
@@ -25,23 +27,25 @@ from calib.units.notation import COUNT, MILLIMETRES, NUMBER
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkDesignOptions(DetailOptions, RedesignOptions, OneNetwork):
+class NetworkDesignOptions(RedesignOptions, OneNetwork):
     """The options of `network design`."""
 
     network: Network = option(
-        NetworkFile(), "The plan. Observed values are not needed.", required=True
+        NetworkFile(), "The planned network, which needs no observed values.", required=True
     )
+    pedal: bool = PEDAL.field()
+    blunder_line: int | None = BLUNDER_LINE.field()
 
 
 def evaluate(options: NetworkDesignOptions) -> Result:
     """Assess a plan; or improve it, and assess the better one."""
     network = prepare(options.network, options, planned=True)
-    bend = bending(network, options)
-    solution = given = solve(NetworkLayout(network, bend), planned=True)
+    bending = options.bending_in(network)
+    solution = given = solve(NetworkLayout(network, bending), planned=True)
     advice, tables, notes = [], [], []
     if options.improve:
-        better = redesign(network, options, bend)
-        solution = solve(NetworkLayout(better.plan, bend), planned=True)
+        better = redesign(network, options, bending)
+        solution = solve(NetworkLayout(better.plan, bending), planned=True)
         advice = better.changes or ["Leave the plan as it is."]
         tables = [_before_and_after(given, solution, options), *better.tables]
         notes = better.notes
@@ -63,7 +67,7 @@ def evaluate(options: NetworkDesignOptions) -> Result:
         tables=[
             *tables,
             _points(precision, options.along),
-            reliability.observations(precision, "Observations", planned=True).build(),
+            reliability.planned_observations(precision),
             precision.lines(),
             precision.criteria(),
             *reliability.shifts(precision, options.blunder_line),
@@ -77,7 +81,7 @@ def evaluate(options: NetworkDesignOptions) -> Result:
         ],
         notes=[
             datum_note(solution),
-            *frame_notes(layout, refraction(network, options)),
+            *frame_notes(layout, options.refraction_in(network)),
             "All figures come from the stated deviations, and none from observed values.",
             "Detectable is the movement of one point, in its worst direction, that the congruency "
             "test of two such epochs finds four times in five. Alone is the same for a test of "
@@ -92,20 +96,22 @@ def evaluate(options: NetworkDesignOptions) -> Result:
 
 
 def _detectable(solution: NetworkSolution) -> Array:
+    """The least movement of each point that a comparison of two epochs would show."""
     design = weighted(solution.design, solution.std)
     return detectable(solution.layout, design, solution.datum.defect)
 
 
 def _quality(precision: NetworkPrecision, aims: Aims) -> PlanQuality:
+    """What a solved plan gives, in the terms of its aims."""
     solution = precision.solution
     layout, ratios = solution.layout, np.zeros(0)
     if aims.criterion:
         require_small(layout)
-        cofactors = solution.times(np.eye(layout.unknowns, layout.coordinates))
+        cofactors = solution.cofactors_times(np.eye(layout.unknowns, layout.coordinates))
         ratios = aims.ratios(layout, solution.at, solution.datum, cofactors[: layout.coordinates])
     return PlanQuality(
         float(np.einsum("pii->", solution.point_blocks)),
-        precision.worst,
+        largest_deviations(precision.covariances),
         reliability.redundancy_of(solution),
         _detectable(solution)[layout.free.any(axis=1)],
         ratios,
@@ -113,6 +119,7 @@ def _quality(precision: NetworkPrecision, aims: Aims) -> PlanQuality:
 
 
 def _figures(solution: NetworkSolution, quality: PlanQuality) -> list[Estimate]:
+    """The figures that sum up a plan. They follow from stated deviations, and so are exact."""
     mean = math.sqrt(quality.trace / solution.layout.coordinates)
     figures = [
         ("largest_ellipse", "Largest deviation of a point", quality.worst.max(), MILLIMETRES),
@@ -138,7 +145,8 @@ def _figures(solution: NetworkSolution, quality: PlanQuality) -> list[Estimate]:
 
 
 def _points(precision: NetworkPrecision, along: float | None) -> Table:
-    table = precision.points("Points, with standard ellipses", along)
+    """The table of points, with the movements that could be detected."""
+    table = precision.points(along)
     dimensions = precision.solution.layout.free.sum(axis=1)
     table.add(
         "detectable",
@@ -154,6 +162,7 @@ def _points(precision: NetworkPrecision, along: float | None) -> Table:
 
 
 def _before_and_after(given: NetworkSolution, better: NetworkSolution, aims: Aims) -> Table:
+    """The table that sets the figures of the given plan beside those of the better one."""
     before, after = (
         _figures(each, _quality(NetworkPrecision(each), aims)) for each in (given, better)
     )

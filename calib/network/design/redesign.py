@@ -12,16 +12,17 @@ from calib.network.design.aims import Aims
 from calib.network.design.candidates import candidates
 from calib.network.design.searches import Effort, add_effort, best_datum, move_points
 from calib.network.design.trial import MOST_POINTS_TO_IMPROVE, PlanTrial
-from calib.network.model import COORDINATES, Network
+from calib.network.model import Network
 from calib.network.options import NetworkFile, NetworkOptions
 from calib.network.report.table_builder import TableBuilder
-from calib.network.solve.layout import PLANE, NetworkLayout, in_any
+from calib.network.solve.layout import PLANE, NetworkLayout, points_with_any
 from calib.options import LENGTH, Choice, Count, Many, option
-from calib.phrase import listing
+from calib.phrase import listing, phrase
 from calib.result import Table
 from calib.units.notation import MILLIMETRES, NUMBER, SIGHT_METRES
 
-_RANKED = 10
+_RANKED = 10  # observations in the table of what to add next
+_LEAST_MOVE = 0.005  # metres; less would be written as zero
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,15 +30,18 @@ class RedesignOptions(Aims, NetworkOptions):
     """What may be changed in a plan, and how far."""
 
     improve: tuple[str, ...] = option(
-        Many(Choice(("datum", "positions", "sets", "observations"))), "What may be changed."
+        Many(Choice(("datum", "positions", "sets", "observations"))),
+        "What may be changed to make the plan better.",
     )
     leeway: float | None = option(LENGTH, "How far a point that is not held may be moved.")
-    max_sets: int = option(Count(most=50), "Most sets at one station.", "12")
+    max_sets: int = option(Count(most=50), "The most sets that one station may be given.", "12")
     add: int | None = option(
-        Count(least=0, most=100), "Most observations to add: else 10 with limits, and 1 without."
+        Count(least=0, most=100),
+        "The most observations to add. Without it, 10 if there are limits to aim at, else 1.",
     )
     candidates: Network | None = option(
-        NetworkFile(), "The observations that could be added, if not any between near points."
+        NetworkFile(),
+        "A plan of the observations that may be added. Without it, any between near points.",
     )
 
     def __post_init__(self) -> None:
@@ -60,7 +64,7 @@ class RedesignOptions(Aims, NetworkOptions):
 
 @dataclass(frozen=True, slots=True)
 class Redesign:
-    """A plan, with what a result says of how it came about."""
+    """A better plan, with the `changes` that lead to it as advice."""
 
     plan: Network
     changes: list[str]
@@ -85,7 +89,7 @@ def redesign(plan: Network, options: RedesignOptions, bending: float) -> Redesig
         trial = PlanTrial(plan, options, bending)
         move_points(trial, _leeways(trial.layout, options.leeway))
         plan = trial.plan()
-        changes += _moves(trial)
+        changes += _advice_on_moves(trial)
         notes.append("Each observation keeps its deviation where a point is moved.")
     spare = []
     if "observations" in options.improve:
@@ -99,15 +103,15 @@ def redesign(plan: Network, options: RedesignOptions, bending: float) -> Redesig
     most = (10 if options.has_aims else 1) if options.add is None else options.add
     added = add_effort(trial, Effort(most, options.max_sets if "sets" in options.improve else None))
     changes += [f"Add {trial.rows[row]}." for row in added]
-    changes += _sets(trial)
+    changes += _advice_on_sets(trial)
     if trial.spare:
         tables.append(_ranking(trial))
     return Redesign(trial.plan(), changes, tables, notes)
 
 
 def _leeways(layout: NetworkLayout, common: float | None) -> Array:
-    held = in_any(layout.fixed[:, PLANE])
-    held[layout.target[layout.of(*COORDINATES)]] = True
+    """How far each point may move: its own leeway, or the `common` one unless it is held."""
+    held = points_with_any(layout.fixed[:, PLANE]) | layout.weighted
     leeways = np.where(held, 0.0, common or 0.0)
     for place, point in enumerate(layout.network.points.values()):
         if point.leeway is not None:
@@ -122,36 +126,44 @@ def _leeways(layout: NetworkLayout, common: float | None) -> Array:
     return leeways
 
 
-def _moves(trial: PlanTrial) -> Iterator[str]:
+def _advice_on_moves(trial: PlanTrial) -> Iterator[str]:
+    """A sentence for each point that the trial has moved."""
     for name, shift in zip(trial.layout.names, trial.at - trial.layout.start, strict=True):
         parts = [
-            f"{SIGHT_METRES.text(abs(length))} {ways[bool(length < 0)]}"
+            phrase(
+                "{length} {way}",
+                length=SIGHT_METRES.amount(abs(length)),
+                way=ways[bool(length < 0)],
+            )
             for length, ways in zip(shift, (("east", "west"), ("north", "south")), strict=False)
-            if abs(length) >= 0.005
+            if abs(length) >= _LEAST_MOVE
         ]
         if parts:
-            yield f"Move point {name} {' and '.join(parts)}."
+            yield phrase("Move point {name} {moves}.", name=name, moves=listing(parts))
 
 
-def _sets(trial: PlanTrial) -> Iterator[str]:
+def _advice_on_sets(trial: PlanTrial) -> Iterator[str]:
+    """A sentence for each group of stations whose number of sets changes alike."""
     steps: dict[str, tuple[float, float]] = {}
     for each, sets in zip(trial.rows, trial.sets.tolist(), strict=True):
         if sets and sets != each.sets:
             steps.setdefault(each.station, (each.sets, sets))
     for before, after in sorted(set(steps.values())):
         stations = listing((name for name in steps if steps[name] == (before, after)), limit=60)
-        yield f"Measure {after:g} set{'s' * (after != 1)} in place of {before:g} at {stations}."
+        yield (
+            f"Measure 1 set in place of {before:g} at {stations}."
+            if after == 1
+            else f"Measure {after:g} sets in place of {before:g} at {stations}."
+        )
 
 
 def _ranking(trial: PlanTrial) -> Table:
+    """The table of the spare observations that would help most."""
     tried = [(trial.rows[row], trial.quality(trial.with_row(row))) for row in trial.spare]
     best = sorted(tried, key=lambda each: (trial.aims.shortfall(each[1]), each[1].trace))[:_RANKED]
     count = trial.layout.coordinates
     table = TableBuilder("next", "What to add after that, best first, and what each would give")
-    table.add("kind", (each.kind.value for each, _ in best), "Kind")
-    table.add("from", (each.station for each, _ in best), "From")
-    table.add("backsight", (each.backsight for each, _ in best), "Back")
-    table.add("to", (each.target for each, _ in best), "To")
+    table.add_ends([each for each, _ in best])
     largest = (float(each.worst.max()) for _, each in best)
     table.add("largest_ellipse", largest, "Largest deviation", MILLIMETRES)
     means = (math.sqrt(each.trace / count) for _, each in best)

@@ -24,7 +24,7 @@ _HEADINGS = [(math.sin(turn), math.cos(turn)) for turn in np.arange(8) * math.pi
 
 
 def best_datum(plan: Network, aims: Aims, bending: float) -> Network:
-    """The plan's own datum, or inner constraints on all points, or on fewer if that is nearer."""
+    """The plan in its own datum, or with inner constraints on the points that serve it best."""
 
     def cost(network: Network) -> float:
         try:
@@ -52,7 +52,7 @@ def best_datum(plan: Network, aims: Aims, bending: float) -> Network:
 
 
 def move_points(trial: PlanTrial, leeways: Array) -> None:
-    """A compass search, within each point's circle. No line shrinks to under half its length."""
+    """Move points within their leeways, by a compass search. No line shrinks by over half."""
     layout, start = trial.layout, trial.at
     one, other = layout.lines.T
 
@@ -79,14 +79,14 @@ def move_points(trial: PlanTrial, leeways: Array) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Effort:
-    """How much more may be measured. No `most_sets` leaves the numbers of sets alone."""
+    """How much more may be measured. If `most_sets` is None, the numbers of sets stay."""
 
     additions: int
     most_sets: int | None
 
 
 def add_effort(trial: PlanTrial, effort: Effort) -> list[int]:
-    """Add what gains most for each pointing, and take away idle sets. Gives the rows added."""
+    """Add what gains most for each pointing, take away idle sets, and return the rows added."""
     added: list[int] = []
     least = trial.cost()
     while least:

@@ -9,15 +9,19 @@ from scipy.sparse import csr_array
 from calib.estimation.leastsquares import Array
 from calib.network.design.aims import Aims, PlanQuality, detectable
 from calib.network.model import Measurement, Network
-from calib.network.report.ellipses import Ellipses, root
-from calib.network.solve.datum import Datum, datum_points, held_unknowns, motions
-from calib.network.solve.layout import UP, NetworkLayout
+from calib.network.report.ellipses import largest_deviations
+from calib.network.solve.datum import Datum, datum_coordinates, held_unknowns, motions
+from calib.network.solve.layout import NetworkLayout
 
 MOST_POINTS_TO_IMPROVE = 60
 
 
 class PlanTrial:
-    """A plan and the observations that it could gain. A variant is positions and sets by row."""
+    """A plan and the `spare` observations that it could gain, ready to assess variants of it.
+
+    A variant is the points' positions, `at`, and the number of `sets` of each row. A row with no
+    sets is not observed.
+    """
 
     def __init__(
         self, plan: Network, aims: Aims, bending: float, spare: Sequence[Measurement] = ()
@@ -35,13 +39,13 @@ class PlanTrial:
         layout = self.layout
         free_motions = motions(layout, at)
         self.at = at
-        self._datum = Datum.on(layout, free_motions, datum_points(layout, free_motions))
+        self._datum = Datum.on(layout, free_motions, datum_coordinates(layout, free_motions))
         self._kept = np.delete(np.arange(layout.unknowns), held_unknowns(layout, free_motions))
         self._design = layout.equations(at)[1].toarray() / self._one_set[:, None]
 
     @property
     def spare(self) -> list[int]:
-        """The rows that the plan does not have."""
+        """The rows that the plan does not observe."""
         return [int(row) for row in np.flatnonzero(self.sets == 0)]
 
     def with_row(self, row: int) -> Array:
@@ -70,7 +74,7 @@ class PlanTrial:
             ratios = aims.ratios(layout, self.at, datum, cofactors)
         return PlanQuality(
             float(np.trace(cofactors)),
-            np.maximum(Ellipses.of(blocks).a, root(blocks[:, UP, UP])),
+            largest_deviations(blocks),
             1 - np.einsum("ij,ij->i", solved @ inverse, solved),
             moves,
             ratios,
@@ -83,12 +87,6 @@ class PlanTrial:
 
     def plan(self) -> Network:
         """The network as it now stands."""
-        network, layout = self.layout.network, self.layout
-        places = (self.at @ layout.axes.T).tolist()
-        points = {
-            name: point if point.x is None else replace(point, x=x, y=y)
-            for (name, point), (x, y, _) in zip(network.points.items(), places, strict=True)
-        }
         measurements = [
             replace(each, std=std / sets**0.5, sets=sets)
             for each, std, sets in zip(
@@ -96,4 +94,5 @@ class PlanTrial:
             )
             if sets
         ]
-        return replace(network, points=points, measurements=measurements)
+        points = self.layout.points_at(self.at)
+        return replace(self.layout.network, points=points, measurements=measurements)

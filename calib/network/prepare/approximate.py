@@ -17,17 +17,19 @@ from calib.network.model import (
     Network,
     NetworkPoint,
 )
-from calib.network.prepare.placing import Bundle, Frame, Ties
+from calib.network.prepare.placing import Bundle, PlacedFigure, Ties
 from calib.network.progress import PROGRESS
 from calib.phrase import listing
 
 
 def approximated(network: Network) -> Network:
-    """The network with every coordinate that its measurements bear on."""
+    """The network with a value for every coordinate that its measurements bear on."""
     points, notes = dict(network.points), list(network.notes)
     for each in network.measurements:
         if each.kind in COORDINATES and getattr(points[each.target], each.kind) is None:
-            points[each.target] = _from_weighted(points[each.target], network.measurements)
+            points[each.target] = _at_weighted_coordinates(
+                points[each.target], network.measurements
+            )
     unplaced = _lacking(network, points, IN_PLANE, "x")
     unlevelled = _lacking(network, points, IN_HEIGHT, "z")
     measured = [each for each in network.measurements if each.value is not None]
@@ -40,7 +42,7 @@ def approximated(network: Network) -> Network:
             if point.x is not None and point.y is not None
         }
         placed = _place(_ties(measured, network.clockwise), known, unplaced, notes)
-        _refuse([name for name in unplaced if name not in placed], "position", network)
+        _refuse_unplaced([name for name in unplaced if name not in placed], "position", network)
         for name in unplaced:
             x, y = ((placed[name] / axis).real for axis in axes)
             points[name] = replace(points[name], x=x, y=y)
@@ -49,13 +51,16 @@ def approximated(network: Network) -> Network:
         if not heights:
             heights[unlevelled[0]] = 0.0
             notes.append(f"No height is given, so they are local, with {unlevelled[0]} near zero.")
-        _level(network.measurements, points, heights)
-        _refuse([name for name in unlevelled if name not in heights], "height", network)
+        _carry_heights(network.measurements, points, heights)
+        _refuse_unplaced([name for name in unlevelled if name not in heights], "height", network)
         points |= {name: replace(points[name], z=heights[name]) for name in unlevelled}
     return replace(network, points=points, notes=notes)
 
 
-def _from_weighted(point: NetworkPoint, measurements: Sequence[Measurement]) -> NetworkPoint:
+def _at_weighted_coordinates(
+    point: NetworkPoint, measurements: Sequence[Measurement]
+) -> NetworkPoint:
+    """The point at the coordinates that are given as its measurements."""
     given = {
         m.kind: m.value for m in measurements if m.kind in COORDINATES and m.target == point.name
     }
@@ -66,6 +71,7 @@ def _from_weighted(point: NetworkPoint, measurements: Sequence[Measurement]) -> 
 def _lacking(
     network: Network, points: dict[str, NetworkPoint], kinds: Sequence[MeasurementKind], axis: str
 ) -> list[str]:
+    """The points that these kinds of measurement name, and that have no such coordinate yet."""
     if all(getattr(point, axis) is not None for point in points.values()):
         return []
     named = {name for each in network.measurements if each.kind in kinds for name in each.ends}
@@ -80,7 +86,7 @@ def _lacking(
     return lacking
 
 
-def _refuse(names: Sequence[str], what: str, network: Network) -> None:
+def _refuse_unplaced(names: Sequence[str], what: str, network: Network) -> None:
     if names:
         raise LayoutError(
             f"the observations give no {what}, or more than one, for {listing(names)}.",
@@ -91,17 +97,20 @@ def _refuse(names: Sequence[str], what: str, network: Network) -> None:
         )
 
 
-def _values(measured: Sequence[Measurement], kind: MeasurementKind) -> dict[tuple[str, str], float]:
+def _values_by_line(
+    measured: Sequence[Measurement], kind: MeasurementKind
+) -> dict[tuple[str, str], float]:
     return {(m.station, m.target): m.value for m in measured if m.kind is kind and m.value}
 
 
 def _ties(measured: Sequence[Measurement], clockwise: bool) -> Ties:
+    """What the measurements say in the plane, as clockwise directions and level distances."""
     zeniths, rises = (
-        _values(measured, MeasurementKind.ZENITH),
-        _values(measured, MeasurementKind.HEIGHT_DIFFERENCE),
+        _values_by_line(measured, MeasurementKind.ZENITH),
+        _values_by_line(measured, MeasurementKind.HEIGHT_DIFFERENCE),
     )
     lengths = {}
-    for line, slope in _values(measured, MeasurementKind.SLOPE_DISTANCE).items():
+    for line, slope in _values_by_line(measured, MeasurementKind.SLOPE_DISTANCE).items():
         if zenith := zeniths.get(line) or zeniths.get(line[::-1]):
             lengths[line] = slope * abs(math.sin(zenith))
         else:
@@ -116,11 +125,11 @@ def _ties(measured: Sequence[Measurement], clockwise: bool) -> Ties:
             sets[each.station, f"set {each.group}"][each.target] = value
         elif each.backsight is not None:
             sets[each.station, f"angle {number}"] = {each.backsight: 0.0, each.target: value}
-    return Ties(_joined(sets), lengths | _values(measured, MeasurementKind.DISTANCE))
+    return Ties(_bundles(sets), lengths | _values_by_line(measured, MeasurementKind.DISTANCE))
 
 
-def _joined(sets: dict[tuple[str, str | None], dict[str, float]]) -> list[Bundle]:
-    """One bundle of all that a station's sets, angles and azimuths link by common targets."""
+def _bundles(sets: dict[tuple[str, str | None], dict[str, float]]) -> list[Bundle]:
+    """Join into one bundle all of a station's sets, angles and azimuths that share targets."""
     stations: dict[str, list[Bundle]] = defaultdict(list)
     for (station, group), directions in sets.items():
         bundle, apart = Bundle(station, directions, azimuths=group is None), []
@@ -141,38 +150,41 @@ def _place(
     ties: Ties, known: dict[str, complex], wanted: Sequence[str], notes: list[str]
 ) -> dict[str, complex]:
     """Grow from the known points; where that stops, grow a figure apart and fit it onto them."""
-    frame = Frame(ties, known, oriented=True)
-    frame.grow()
+    growing = PlacedFigure(ties, known, oriented=True)
+    growing.grow()
     tried: set[str] = set()
     for name in wanted:
-        if name in frame.placed or name in tried or not (local := _local_frame(ties, name)):
+        if name in growing.placed or name in tried or not (local := _local_figure(ties, name)):
             continue
         tried |= local.placed.keys()
-        if fitted := _fitted(local, frame.placed, ties, notes):
-            frame.placed = fitted | frame.placed
-            frame.grow()
-    return frame.placed
+        if fitted := _fitted_onto(local, growing.placed, ties, notes):
+            growing.placed = fitted | growing.placed
+            growing.grow()
+    return growing.placed
 
 
-def _local_frame(ties: Ties, name: str) -> Frame | None:
+def _local_figure(ties: Ties, name: str) -> PlacedFigure | None:
+    """A figure grown from a point and one neighbour, in coordinates of its own."""
     other = next(ties.neighbours(name), None)
     if other is None:
         return None
     length = ties.lengths[name].get(other)
-    frame = Frame(ties, {name: 0j, other: length or 100.0}, oriented=False, scaled=bool(length))
-    frame.grow(either_side=True)
-    return frame
+    growing = PlacedFigure(
+        ties, {name: 0j, other: length or 100.0}, oriented=False, scaled=bool(length)
+    )
+    growing.grow(either_side=True)
+    return growing
 
 
-def _fitted(
-    local: Frame, known: dict[str, complex], ties: Ties, notes: list[str]
+def _fitted_onto(
+    local: PlacedFigure, known: dict[str, complex], ties: Ties, notes: list[str]
 ) -> dict[str, complex] | None:
     """A figure moved, turned and scaled onto the known points, if they settle where it lies."""
     figure = local.placed
     common = [name for name in figure if name in known]
     if len(common) > 1:
         mirrored = {name: at.conjugate() for name, at in figure.items()}
-        fits = [_similar(each, known, common) for each in (figure, mirrored)]
+        fits = [_helmert_fit(each, known, common) for each in (figure, mirrored)]
         if not local.may_be_mirrored:
             return fits[0][1]
         (least, best), (most, _) = sorted(fits, key=lambda fit: fit[0])
@@ -191,6 +203,7 @@ def _fitted(
 
 
 def _turns_to_north(figure: dict[str, complex], ties: Ties) -> Iterator[complex]:
+    """For each observed azimuth, the turn that would bring the figure into line with it."""
     for bundle in ties.bundles:
         if bundle.azimuths and bundle.station in figure:
             for target in filter(figure.__contains__, bundle.directions):
@@ -198,7 +211,7 @@ def _turns_to_north(figure: dict[str, complex], ties: Ties) -> Iterator[complex]
                 yield cmath.rect(1, bundle.directions[target] - local)
 
 
-def _similar(
+def _helmert_fit(
     figure: dict[str, complex], known: dict[str, complex], common: Sequence[str]
 ) -> tuple[float, dict[str, complex]]:
     """The misfit of a Helmert transformation, and the figure after it."""
@@ -209,10 +222,11 @@ def _similar(
     return max(abs(moved[name] - known[name]) for name in common), moved
 
 
-def _level(
+def _carry_heights(
     measurements: Sequence[Measurement], points: dict[str, NetworkPoint], heights: dict[str, float]
 ) -> None:
-    slopes = _values(measurements, MeasurementKind.SLOPE_DISTANCE)
+    """Add to `heights` every point that a chain of height differences reaches from them."""
+    slopes = _values_by_line(measurements, MeasurementKind.SLOPE_DISTANCE)
     rises: dict[str, dict[str, float]] = defaultdict(dict)
     for each in measurements:
         if each.kind is MeasurementKind.HEIGHT_DIFFERENCE:

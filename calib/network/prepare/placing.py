@@ -42,6 +42,7 @@ class Ties:
             self.lengths[one][other] = self.lengths[other][one] = length
 
     def neighbours(self, name: str) -> Iterator[str]:
+        """The points that any measurement joins to this one; some may come more than once."""
         yield from self.lengths[name]
         for bundle in self.at[name]:
             yield from bundle.directions
@@ -71,10 +72,10 @@ class _Circle:
         return abs(off) * min(abs(left - at), abs(right - at))
 
 
-class Frame:
-    """Points placed in one system of coordinates, which may be a passing one.
+class PlacedFigure:
+    """Points placed in one system of coordinates, which may be a temporary one.
 
-    Azimuths hold only in a frame that is `oriented`, and distances only in one that is `scaled`.
+    Azimuths hold only in a figure that is `oriented`, and distances only in one that is `scaled`.
     """
 
     def __init__(
@@ -106,7 +107,7 @@ class Frame:
                     waiting.extend(bundle.directions)
 
     def _zero(self, bundle: Bundle) -> float | None:
-        """A bundle's orientation: from a sight back if any, as errors of position would grow."""
+        """A bundle's orientation: by a sight back if there is one, lest errors of position grow."""
         if bundle in self._zeros:
             return self._zeros[bundle]
         station, sights = bundle.station, bundle.directions
@@ -126,6 +127,7 @@ class Frame:
         return self._zeros.get(bundle)
 
     def _loci(self, name: str) -> Iterator[_Ray | _Circle]:
+        """The rays and circles on which a point's ties to placed points put it."""
         placed = self.placed
         for bundle in self._ties.towards[name]:
             if bundle.station in placed and (zero := self._zero(bundle)) is not None:

@@ -4,10 +4,8 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from calib.earth import REFRACTION
 from calib.errors import InputError, suggest
 from calib.network.model import (
-    BEARINGS,
     COORDINATES,
     DISTANCES,
     SPATIAL,
@@ -19,7 +17,7 @@ from calib.network.model import (
 )
 from calib.network.options import NetworkOptions
 from calib.network.prepare.approximate import approximated
-from calib.network.prepare.pointings import reduced
+from calib.network.prepare.pointings import with_pointings_reduced
 from calib.network.tables import with_points
 from calib.phrase import listing
 
@@ -34,50 +32,34 @@ def prepare(
     *,
     planned: bool = False,
     drop: bool = False,
-    known: Mapping[str, NetworkPoint] | None = None,
+    earlier_points: Mapping[str, NetworkPoint] | None = None,
 ) -> Network:
     """The network with its datum chosen, every point placed and every measurement weighted.
 
-    `drop` leaves out raw pointings that do not fit their sets. Points that are `known` from an
-    earlier epoch take their coordinates from there.
+    `drop` leaves out raw pointings that do not fit their sets. Points that are among the
+    `earlier_points`, of another epoch, take their coordinates from there.
     """
     if network.pointings:
-        network = reduced(network, lambda kind: bool(stated_std(kind, 1.0, options)), drop=drop)
+        network = with_pointings_reduced(
+            network, lambda kind: bool(options.stated_std(kind, 1.0)), drop=drop
+        )
     if options.points:
         network = with_points(network, options.points)
     if options.ignore:
         network = _without_points(network, options.ignore)
-    network = _with_datum(_observed_points(network), options)
-    if known:
-        network = _with_known(network, known)
+    network = _with_chosen_datum(_with_observed_points(network), options)
+    if earlier_points:
+        network = _with_earlier_coordinates(network, earlier_points)
     if not planned:
-        for each in network.measurements:
-            if each.value is None:
-                raise InputError(
-                    f"{each} has no value.",
-                    mend="Fill it in. For a plan, use fieldcheck network design.",
-                    place=each.origin,
-                )
+        _require_values(network)
     network = approximated(network)
     return replace(
-        network, measurements=[_weighted(each, network, options) for each in network.measurements]
+        network, measurements=[_with_std(each, network, options) for each in network.measurements]
     )
 
 
-def bending(network: Network, options: NetworkOptions) -> float:
-    """What curvature and refraction add to a zenith angle for each metre of the sight."""
-    return (1 - refraction(network, options)) / (2 * options.earth_radius)
-
-
-def refraction(network: Network, options: NetworkOptions) -> float:
-    """The coefficient k. A ray with k = 1 follows the earth, as a straight one does a plane."""
-    if options.refraction is not None:
-        return options.refraction
-    return 1.0 if network.flat else REFRACTION
-
-
 def known_point(name: str, points: Collection[str], flag: str) -> str:
-    """A point's name as an option gives it."""
+    """The name that an option gives, which is refused unless a point has it."""
     if name not in points:
         raise InputError(
             f"no observation names a point '{name}'.", mend=suggest(name, points), place=flag
@@ -85,7 +67,18 @@ def known_point(name: str, points: Collection[str], flag: str) -> str:
     return name
 
 
+def _require_values(network: Network) -> None:
+    for each in network.measurements:
+        if each.value is None:
+            raise InputError(
+                f"{each} has no value.",
+                mend="Fill it in. For a plan, use fieldcheck network design.",
+                place=each.origin,
+            )
+
+
 def _without_points(network: Network, names: Collection[str]) -> Network:
+    """The network without these points and the observations that name them."""
     kept = [each for each in network.measurements if set(names).isdisjoint(each.ends)]
     named = {name for each in network.measurements for name in each.ends} | network.points.keys()
     notes, warnings = list(network.notes), list(network.warnings)
@@ -98,7 +91,8 @@ def _without_points(network: Network, names: Collection[str]) -> Network:
     return replace(network, points=points, measurements=kept, notes=notes, warnings=warnings)
 
 
-def _observed_points(network: Network) -> Network:
+def _with_observed_points(network: Network) -> Network:
+    """The network with exactly the points that its observations name."""
     sights = [each for each in network.measurements if each.kind not in COORDINATES]
     if not sights:
         raise InputError(
@@ -117,10 +111,13 @@ def _observed_points(network: Network) -> Network:
     return replace(network, points=points, measurements=measurements, warnings=warnings)
 
 
-def _with_known(network: Network, known: Mapping[str, NetworkPoint]) -> Network:
+def _with_earlier_coordinates(
+    network: Network, earlier_points: Mapping[str, NetworkPoint]
+) -> Network:
+    """The network starting from an earlier epoch's coordinates, and holding what that holds."""
     points, differing = dict(network.points), []
-    for name in filter(known.__contains__, network.points):
-        own, earlier = points[name], known[name]
+    for name in filter(earlier_points.__contains__, network.points):
+        own, earlier = points[name], earlier_points[name]
         if set(own.fixed) != set(earlier.fixed) or any(
             getattr(own, axis) != getattr(earlier, axis) for axis in own.fixed
         ):
@@ -135,7 +132,8 @@ def _with_known(network: Network, known: Mapping[str, NetworkPoint]) -> Network:
     return replace(network, points=points, warnings=warnings)
 
 
-def _with_datum(network: Network, options: NetworkOptions) -> Network:
+def _with_chosen_datum(network: Network, options: NetworkOptions) -> Network:
+    """The network in the datum that the options choose, if they choose one."""
     if not (options.free or options.fixed or options.datum):
         return network
     if options.free and (options.fixed or options.datum):
@@ -144,13 +142,16 @@ def _with_datum(network: Network, options: NetworkOptions) -> Network:
             mend="Give --free alone, or --fixed and --datum without it.",
             place="--free",
         )
-    fixed = _coordinates(options.fixed, network, "--fixed")
-    datum = _coordinates(options.datum, network, "--datum")
+    fixed = _chosen_coordinates(options.fixed, network, "--fixed")
+    datum = _chosen_coordinates(options.datum, network, "--datum")
     return with_datum(network, fixed, datum)
 
 
 def with_datum(network: Network, fixed: dict[str, str], datum: dict[str, str]) -> Network:
-    """The network with another datum in place of its own, weighted points included."""
+    """The network with another datum in place of its own, weighted points included.
+
+    `fixed` and `datum` give letters of "xyz" by point.
+    """
     points = {
         name: replace(point, fixed=fixed.get(name, ""), datum=datum.get(name, ""))
         for name, point in network.points.items()
@@ -162,7 +163,8 @@ def with_datum(network: Network, fixed: dict[str, str], datum: dict[str, str]) -
     return replace(network, points=points, measurements=sights, notes=notes)
 
 
-def _coordinates(words: Sequence[str], network: Network, flag: str) -> dict[str, str]:
+def _chosen_coordinates(words: Sequence[str], network: Network, flag: str) -> dict[str, str]:
+    """The letters of the coordinates that an option names, by point: "B:y" gives B the letter y."""
     chosen: dict[str, str] = {}
     for word in words:
         name, _, letters = word.rpartition(":")
@@ -174,10 +176,11 @@ def _coordinates(words: Sequence[str], network: Network, flag: str) -> dict[str,
     return chosen
 
 
-def _weighted(each: Measurement, network: Network, options: NetworkOptions) -> Measurement:
+def _with_std(each: Measurement, network: Network, options: NetworkOptions) -> Measurement:
+    """The measurement with its own deviation, or else with the one that the options give."""
     if each.std is not None:
         return each
-    std = stated_std(each.kind, _length(each, network), options)
+    std = options.stated_std(each.kind, _length(each, network))
     if std is None:
         raise InputError(
             f"{each} has no standard deviation.",
@@ -187,21 +190,8 @@ def _weighted(each: Measurement, network: Network, options: NetworkOptions) -> M
     return replace(each, std=std / math.sqrt(each.sets))
 
 
-def stated_std(kind: MeasurementKind, length: float, options: NetworkOptions) -> float | None:
-    """The deviation in one set that the options give, if they give one."""
-    if kind in DISTANCES:
-        return options.accuracy.at(length) if options.accuracy else None
-    if kind is MeasurementKind.ZENITH:
-        return options.zenith_std or options.angle_std
-    if kind in BEARINGS:
-        # An angle is the difference of two directions.
-        return options.angle_std and options.angle_std * math.sqrt(
-            1 + (kind is MeasurementKind.ANGLE)
-        )
-    return options.height_std
-
-
 def _length(each: Measurement, network: Network) -> float:
+    """The length that a deviation depends on: as measured, or in a plan from the coordinates."""
     if each.value is not None:
         return each.value
     ends = network.points[each.station], network.points[each.target]

@@ -30,7 +30,10 @@ def network_map(
     flag: str = "",
     pedal: bool = False,
 ) -> list[Plot]:
-    """Points, lines of sight, ellipses and vectors; nothing for heights without positions."""
+    """The map of points, sights, ellipses and vectors; none if the points have no positions.
+
+    `label` is the legend of the ellipses, and `flag` that of the `flagged` points.
+    """
     placed = np.array([each.x is not None for each in layout.network.points.values()])
     at = at[:, PLANE]
     if not placed.any() or not np.ptp(at[placed], axis=0).any():
@@ -77,6 +80,7 @@ def _thinned(chosen: Mask, first: Mask, most: int) -> Indices:
 
 
 def _labelled(label: str, style: Literal["line", "bound"], shapes: Sequence[Array]) -> list[Trace]:
+    """A trace for each shape, with one entry in the legend for them all."""
     return [
         Trace("" if number else label, style, shape[:, 0].tolist(), shape[:, 1].tolist())
         for number, shape in enumerate(shapes)
@@ -104,10 +108,12 @@ def _walks(lines: Indices) -> list[list[int]]:
 
 
 def _arrow(vector: Array) -> Array:
+    """The outline of an arrow from the origin."""
     shape = complex(*vector) * np.array([0, 1, 0.82 + 0.07j, 0.82 - 0.07j, 1])
     return np.column_stack([shape.real, shape.imag])
 
 
 def _round_down(value: float) -> float:
+    """The nearest lower number that is 1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(value))
     return max((step * power for step in (2, 5) if step * power <= value), default=power)

@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, f_quantile
 from calib.estimation.leastsquares import Array
+from calib.network.solve.layout import UP
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,10 +20,11 @@ class Ellipses:
 
     @classmethod
     def of(cls, covariances: Array) -> "Ellipses":
+        """The standard ellipses of covariance matrices whose first two axes are east and north."""
         east, north, cross = covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1]
         mean, spread = (east + north) / 2, np.hypot((north - east) / 2, cross)
         azimuth = np.arctan2(2 * cross, north - east) / 2 % math.pi
-        return cls(root(mean + spread), root(mean - spread), azimuth)
+        return cls(std_of(mean + spread), std_of(mean - spread), azimuth)
 
     def scaled(self, factor: float) -> "Ellipses":
         return Ellipses(self.a * factor, self.b * factor, self.azimuth)
@@ -42,13 +44,18 @@ class Ellipses:
         return np.column_stack([curve.imag, curve.real])
 
 
-def root(variances: Array) -> Array:
-    """Deviations. Rounding can leave the variance of a held value just below zero."""
+def std_of(variances: Array) -> Array:
+    """The roots of variances. Rounding can leave that of a held value just below zero."""
     return np.sqrt(np.maximum(variances, 0.0))
 
 
+def largest_deviations(covariances: Array) -> Array:
+    """Each point's major semi-axis, or the deviation of its height if that is larger."""
+    return np.maximum(Ellipses.of(covariances).a, std_of(covariances[:, UP, UP]))
+
+
 def f_limit(dimensions: int, dof: int | None, confidence: float = CONFIDENCE) -> float:
-    """The limit of a squared length over its variance and its dimensions; no dof: σ0 is known."""
+    """The limit of Fisher's F for a vector of so many dimensions. With no dof, σ0 is known."""
     if dof is None:
         return chi2_quantile(confidence, dimensions) / dimensions
     return f_quantile(confidence, dimensions, dof)

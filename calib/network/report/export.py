@@ -15,7 +15,7 @@ Cells = Mapping[str, str | float | None]
 
 
 def points_table(solution: NetworkSolution) -> Document:
-    """The adjusted coordinates, for `--points`."""
+    """The adjusted coordinates as a file that `--points` reads."""
     return _document("points.csv", _points(solution.layout, solution.at.tolist()))
 
 
@@ -48,6 +48,8 @@ def plan_table(layout: NetworkLayout) -> Document:
 
 
 def _points(layout: NetworkLayout, at: list[list[float]]) -> list[dict[str, str | float | None]]:
+    """A row for each point, with east and north whatever the file's axes."""
+
     def letters(marks: Mask) -> str | None:
         return "".join(axis for axis, marked in zip("xyz", marks, strict=True) if marked) or None
 
@@ -68,6 +70,7 @@ def _points(layout: NetworkLayout, at: list[list[float]]) -> list[dict[str, str 
 
 
 def _document(name: str, rows: Sequence[Cells]) -> Document:
+    """The rows as CSV, without the columns that are empty throughout."""
     filled = {key for row in rows for key, cell in row.items() if cell is not None}
     header = [key for key in dict.fromkeys(key for row in rows for key in row) if key in filled]
     body = ([_cell(row.get(key)) for key in header] for row in rows)

@@ -1,4 +1,4 @@
-"""How well a network fixes its points: ellipses, scalar criteria, and the words for its datum."""
+"""How well a network fixes its points: their ellipses, the relative ones, and scalar criteria."""
 
 import math
 from dataclasses import dataclass
@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from calib.estimation.leastsquares import Array
-from calib.network.model import ANGLES, COORDINATES, MeasurementKind
+from calib.network.model import ANGLES
 from calib.network.report.chart import network_map
-from calib.network.report.ellipses import Ellipses, confidence_factor, root
-from calib.network.report.table_builder import BEARING, TableBuilder
-from calib.network.solve.layout import PLANE, UP, Mask, NetworkLayout, in_any
+from calib.network.report.ellipses import Ellipses, confidence_factor, largest_deviations, std_of
+from calib.network.report.table_builder import TableBuilder
+from calib.network.solve.layout import PLANE, UP, NetworkLayout, points_with_any
 from calib.network.solve.solution import NetworkSolution
 from calib.phrase import listing
 from calib.plot import Plot
@@ -20,13 +20,14 @@ from calib.result import Heading, Table
 from calib.units.notation import METRES, MILLIMETRES, PPM, SIGHT_METRES, Cell
 
 MOST_DENSE = 600  # coordinates up to which all eigenvalues of their covariance are computed
-_WEAK = 15  # times what the median point has, or what the observations would give a chain of all
-_COMPASS = {"e": "east", "n": "north", "w": "west", "s": "south"}
+# A point is weak if its deviation is so many times that of the median point and observation, or so
+# many times what the worst observation would add up to along a chain of all the points.
+_WEAK = 15
 
 
 @dataclass(frozen=True)
 class NetworkPrecision:
-    """A solution with the deviation of unit weight, which rests on `dof` or was stated (None)."""
+    """A solution with its deviation of unit weight, which was stated if it has no `dof`."""
 
     solution: NetworkSolution
     sigma0: float = 1.0
@@ -34,32 +35,24 @@ class NetworkPrecision:
 
     @cached_property
     def covariances(self) -> Array:
+        """The covariance of each point's east, north and up."""
         return self.sigma0**2 * self.solution.point_blocks
 
     @cached_property
     def ellipses(self) -> Ellipses:
         return Ellipses.of(self.covariances)
 
-    @property
-    def worst(self) -> Array:
-        """Each point's major semi-axis, or the deviation of its height if that is larger."""
-        return np.maximum(self.ellipses.a, root(self.covariances[:, UP, UP]))
-
-    def points(self, title: str, along: float | None) -> TableBuilder:
-        """Coordinates, their deviations and their ellipses."""
+    def points(self, along: float | None) -> TableBuilder:
+        """The table of coordinates, their deviations and their ellipses, open to more columns."""
         layout = self.solution.layout
-        table = TableBuilder("points", title)
+        table = TableBuilder("points", "Points, with standard ellipses")
         table.add("id", layout.names, "Point")
         table.add("role", _roles(self.solution), "Role")
-        has = layout.measured @ np.abs(layout.axes.T) > 0
-        values = self.solution.at @ layout.axes.T
-        stds = root(np.einsum("ai,pij,aj->pa", layout.axes, self.covariances, layout.axes))
-        for axis, name in enumerate("xyz"):
-            table.add(name, values[:, axis], name, METRES, where=has[:, axis])
-        for axis, name in enumerate("xyz"):
-            table.add(f"s{name}", stds[:, axis], f"σ{name}", MILLIMETRES, where=has[:, axis])
-        placed = in_any(layout.free[:, PLANE])
-        add_ellipses(table, self.ellipses, placed)
+        has = layout.marks_in_file_axes(layout.measured)
+        table.add_xyz("", layout.in_file_axes(self.solution.at), "", METRES, where=has)
+        table.add_xyz("s", stds_in_file_axes(layout, self.covariances), "σ", MILLIMETRES, where=has)
+        placed = points_with_any(layout.free[:, PLANE])
+        table.add_ellipses(self.ellipses, where=placed)
         wide = self.ellipses.scaled(confidence_factor(self.dof))
         table.add("a95", wide.a, "a 95 %", MILLIMETRES, where=placed)
         table.add("b95", wide.b, where=placed)
@@ -73,7 +66,7 @@ class NetworkPrecision:
         one, other = layout.lines.T
         differences = [layout.select(other, axis) - layout.select(one, axis) for axis in range(3)]
         ellipses = Ellipses.of(self.sigma0**2 * self.solution.blocks(differences[PLANE]))
-        rises = self.sigma0 * root(self.solution.cofactors(differences[UP], differences[UP]))
+        rises = self.sigma0 * std_of(self.solution.cofactors(differences[UP], differences[UP]))
         east, north, _ = (at[other] - at[one]).T
         length, azimuth = np.hypot(east, north), np.arctan2(east, north)
         placed, _, levelled = (layout.measured[one] & layout.measured[other]).T
@@ -82,7 +75,7 @@ class NetworkPrecision:
         table.add("from", (layout.names[each] for each in one), "From")
         table.add("to", (layout.names[each] for each in other), "To")
         table.add("length", length, "Length", SIGHT_METRES, where=placed)
-        add_ellipses(table, ellipses, placed)
+        table.add_ellipses(ellipses, where=placed)
         along, across = ellipses.along(azimuth), ellipses.along(azimuth + math.pi / 2)
         table.add("along", along, "σ along", MILLIMETRES, where=placed)
         table.add("across", across, "σ across", MILLIMETRES, where=placed)
@@ -102,7 +95,11 @@ class NetworkPrecision:
             found += [
                 ("smallest", "Root of the smallest eigenvalue", values[0]),
                 ("spread", "Root of the spread of the eigenvalues", values[-1] - values[0]),
-                ("determinant", "Root of their geometric mean (determinant)", _geometric(values)),
+                (
+                    "determinant",
+                    "Root of their geometric mean (determinant)",
+                    _geometric_mean(values),
+                ),
                 ("norm", "Root of the Frobenius norm", float(np.linalg.norm(values))),
             ]
         rows: list[dict[str, Cell]] = [
@@ -122,90 +119,54 @@ class NetworkPrecision:
         return network_map(self.solution.layout, self.solution.at, ellipses, label, pedal=pedal)
 
     def warnings(self) -> list[str]:
-        """Points that are tied in, but only just."""
-        layout, worst = self.solution.layout, self.worst
+        """A warning about the points that are tied in, but only just."""
+        layout, worst = self.solution.layout, largest_deviations(self.covariances)
         usual = float(np.median(worst[layout.free.any(axis=1)]))
-        ends = self.solution.at[layout.station], self.solution.at[layout.target]
-        lengths = np.linalg.norm(ends[1] - ends[0], axis=1)
+        lengths = layout.sight_lengths(self.solution.at)
         blur = self.sigma0 * self.solution.std * np.where(layout.of(*ANGLES), lengths, 1.0)
         limit = _WEAK * max(usual, float(np.median(blur)))
         limit = min(limit, _WEAK * float(blur.max()) * len(worst))
-        weak = [layout.names[each] for each in np.flatnonzero(worst > limit)]
+        weak = layout.names_of(worst > limit)
         if not weak:
             return []
         return [f"The figure is weak at {listing(weak)}: add sights that cross the present ones."]
 
 
-def _geometric(values: Array) -> float:
+def stds_in_file_axes(layout: NetworkLayout, covariances: Array) -> Array:
+    """Each point's deviations in x, y and z, from its covariance of east, north and up."""
+    return std_of(np.einsum("ai,pij,aj->pa", layout.axes, covariances, layout.axes))
+
+
+def _geometric_mean(values: Array) -> float:
     return float(np.exp(np.mean(np.log(values))))
 
 
-def add_ellipses(table: TableBuilder, ellipses: Ellipses, where: Mask) -> None:
-    """The columns of standard ellipses."""
-    table.add("a", ellipses.a, "a", MILLIMETRES, where=where)
-    table.add("b", ellipses.b, "b", MILLIMETRES, where=where)
-    table.add("azimuth", ellipses.azimuth, "Azimuth of a", BEARING, where=where)
-
-
 def _eigenvalues(solution: NetworkSolution) -> Array:
-    """Those of the coordinates' cofactors that the datum does not make zero; or the largest."""
+    """The eigenvalues of the coordinates' cofactors, rising, without the datum's zeros.
+
+    Of a large network, only the largest is given.
+    """
     count, unknowns = solution.layout.coordinates, solution.layout.unknowns
     if count <= MOST_DENSE:
-        every = np.linalg.eigvalsh(solution.times(np.eye(unknowns, count))[:count])
+        every = np.linalg.eigvalsh(solution.cofactors_times(np.eye(unknowns, count))[:count])
         values: Array = every[solution.datum.defect :].astype(np.float64)
         return np.maximum(values, float(values[-1]) * 1e-16)
 
     def times(loads: Array) -> Array:
-        return solution.times(np.append(loads, np.zeros(unknowns - count)))[:count]
+        return solution.cofactors_times(np.append(loads, np.zeros(unknowns - count)))[:count]
 
     operator = LinearOperator((count, count), times, dtype=np.float64)
     start = np.random.default_rng(0).normal(size=count)
     return np.asarray(eigsh(operator, 1, v0=start, ncv=12, tol=1e-4, return_eigenvectors=False))
 
 
-def _in_datum(solution: NetworkSolution) -> Mask:
-    gauged: Mask = in_any(solution.layout.by_point(np.abs(solution.datum.gauge).sum(axis=1)))
-    return gauged
-
-
 def _roles(solution: NetworkSolution) -> list[str]:
+    """How each point enters: as fixed, weighted, part of the datum, or merely adjusted."""
     layout = solution.layout
-    roles = np.where(_in_datum(solution), "datum", "adjusted").astype(object)
-    roles[layout.target[layout.of(*COORDINATES)]] = "weighted"
-    for point in np.flatnonzero(in_any(layout.fixed)):
-        held = layout.fixed[point] @ np.abs(layout.axes.T) > 0
+    roles = np.where(solution.datum_points, "datum", "adjusted").astype(object)
+    roles[layout.weighted] = "weighted"
+    for point in np.flatnonzero(points_with_any(layout.fixed)):
+        held = layout.marks_in_file_axes(layout.fixed[point])
         letters = "".join(axis for axis, is_held in zip("xyz", held, strict=True) if is_held)
         roles[point] = f"fixed {letters}" if layout.free[point].any() else "fixed"
     return list(roles)
-
-
-def datum_note(solution: NetworkSolution) -> str:
-    """What holds the network."""
-    layout = solution.layout
-
-    def names(chosen: Mask) -> str:
-        if chosen.all():
-            return "all points"
-        return listing(layout.names[each] for each in np.flatnonzero(chosen))
-
-    weighted = np.isin(np.arange(len(layout.names)), layout.target[layout.of(*COORDINATES)])
-    parts = [f"{names(held)} fixed"] if (held := in_any(layout.fixed)).any() else []
-    parts += [f"{names(weighted)} weighted"] if weighted.any() else []
-    if defect := solution.datum.defect:
-        parts.append(f"inner constraints on {names(_in_datum(solution))} for a defect of {defect}")
-    return f"Datum: {'; '.join(parts)}. Coordinates and ellipses depend on it."
-
-
-def frame_notes(layout: NetworkLayout, refraction: float) -> list[str]:
-    """The axes, and what is assumed of the earth."""
-    notes = []
-    if layout.measured[:, PLANE].any():
-        x, y = (_COMPASS[axis] for axis in layout.network.axes)
-        notes.append(f"x points {x} and y {y}. Azimuths in tables run clockwise from north.")
-    if MeasurementKind.ZENITH in layout.kinds:
-        notes.append(
-            "Zenith angles are taken as they are, without curvature or refraction."
-            if refraction == 1
-            else f"Zenith angles allow for curvature, and for refraction with k = {refraction:g}."
-        )
-    return notes

@@ -1,4 +1,4 @@
-"""A network's variance components: how its instruments perform at work."""
+"""A network's variance factor and variance components: how its instruments perform at work."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from calib.errors import InputError, LayoutError
 from calib.estimation.distributions import coverage_factor
-from calib.estimation.inference import deviation_estimate
+from calib.estimation.inference import deviation_estimate, deviation_std
 from calib.estimation.leastsquares import Array
 from calib.estimation.sparse.components import SparseLikelihood
 from calib.estimation.variance_components import Components
@@ -21,9 +21,8 @@ from calib.phrase import listing
 from calib.result import Estimate
 from calib.units.notation import MILLIMETRES, NUMBER, PPM, Notation
 
-FACTOR_MEANING = "the variance found over the variance stated"
 _LEAST = 1e-4  # of the single variance factor; a weight without bound would leave no solution
-_LEAST_REDUNDANCY = 0.9
+_LEAST_REDUNDANCY = 0.9  # the sum of a group's redundancy numbers, for it to be estimated
 _MOST_COMPONENTS = 24
 _PROFILED = 2000  # observations up to which a poorly known component gets a profile interval
 _WELL_KNOWN = 20  # degrees of freedom from which the χ² interval is as good
@@ -37,13 +36,16 @@ class _Group:
     instrument: str | None
 
     def name(self, stem: str) -> str:
+        """The name of one of the group's estimates."""
         return f"{stem}:{self.instrument}" if self.instrument else stem
 
     def label(self, stem: str) -> str:
+        """The label of one of the group's estimates."""
         return f"{stem} ({self.instrument})" if self.instrument else stem
 
     @property
     def key(self) -> str:
+        """The name of the group's variance factor."""
         return self.name(f"variance:{self.kind}")
 
     def rows(self, layout: NetworkLayout) -> Mask:
@@ -66,11 +68,17 @@ class ComponentFindings:
     notes: list[str] = field(default_factory=list)
 
     def std(self, layout: NetworkLayout) -> Array:
-        """The deviation of each measurement."""
+        """The deviation of each measurement: as stated, times the root of its group's factor."""
         std = layout.std.copy()
-        for group, root in self.roots.items():
-            std[group.rows(layout)] *= root
+        for group, std_of in self.roots.items():
+            std[group.rows(layout)] *= std_of
         return std
+
+
+def variance_factor(name: str, label: str, squares: float, dof: int) -> Estimate:
+    """The ratio of the variance that residuals show to the stated one, over all observations."""
+    root = deviation_estimate(name, label, math.sqrt(squares / dof), NUMBER, dof=dof)
+    return _as_factor(root, label, root.value**2 * math.sqrt(2 / dof))
 
 
 def estimate_components(solution: NetworkSolution, by: str) -> ComponentFindings:
@@ -90,15 +98,15 @@ def estimate_components(solution: NetworkSolution, by: str) -> ComponentFindings
     for group, rows in groups.items():
         label = group.label(f"Deviation of one {group.kind.words}")
         stated = math.sqrt(float(np.mean((variances * sets)[rows])))
-        root = _deviation(found, group.key, "", NUMBER, len(sets))
+        std_of = _deviation(found, group.key, "", NUMBER, len(sets))
         factors.append(
-            _as_factor(root, f"Variance factor of {group}", found.variance_std(group.key))
+            _as_factor(std_of, f"Variance factor of {group}", found.variance_std(group.key))
         )
         deviations.append(
-            _as_deviation(root, group.name(f"{group.kind}_std"), label, stated, group.kind)
+            _as_deviation(std_of, group.name(f"{group.kind}_std"), label, stated, group.kind)
         )
-        roots[group] = root.value or math.sqrt(overall)
-        if not root.value:
+        roots[group] = std_of.value or math.sqrt(overall)
+        if not std_of.value:
             warnings.append(
                 f"The variance of {group} would be negative, and is held at zero: the data only "
                 "bound it. They are weighted by the single variance factor."
@@ -182,29 +190,35 @@ def _deviation(found: Components, name: str, label: str, notation: Notation, siz
         low, high = math.sqrt(max(value**2 - margin, 0.0)), math.sqrt(value**2 + margin)
     if held:
         return Estimate(name, label, 0.0, None, notation, interval=(0.0, high))
-    # Near zero the root of a variance is far from normal, and the slope of the root would mislead.
-    std = min(found.variance_std(name) / (2 * value), math.sqrt(found.variance_std(name)))
+    std = deviation_std(value, found.variance_std(name))
     return Estimate(name, label, value, std, notation, interval=(low, high), dof=dof)
 
 
-def _as_factor(root: Estimate, label: str, std: float) -> Estimate:
-    low, high = root.interval or (0.0, 0.0)
+def _as_factor(std_of: Estimate, label: str, std: float) -> Estimate:
+    """A variance factor, from the estimate of its root."""
+    low, high = std_of.interval or (0.0, 0.0)
     interval = low**2, high**2
     return replace(
-        root, label=label, value=root.value**2, std=std, interval=interval, meaning=FACTOR_MEANING
+        std_of,
+        label=label,
+        value=std_of.value**2,
+        std=std,
+        interval=interval,
+        meaning="the variance found over the variance stated",
     )
 
 
 def _as_deviation(
-    root: Estimate, name: str, label: str, stated: float, kind: MeasurementKind
+    std_of: Estimate, name: str, label: str, stated: float, kind: MeasurementKind
 ) -> Estimate:
-    low, high = root.interval or (0.0, 0.0)
+    """The deviation of one observation, from the stated one and the root of its factor."""
+    low, high = std_of.interval or (0.0, 0.0)
     return replace(
-        root,
+        std_of,
         name=name,
         label=label,
-        value=root.value * stated,
-        std=root.std and root.std * stated,
+        value=std_of.value * stated,
+        std=std_of.std and std_of.std * stated,
         interval=(low * stated, high * stated),
         notation=kind.residual_notation,
         meaning="in one set, as the root mean square over the network",

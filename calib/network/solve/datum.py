@@ -9,10 +9,10 @@ from calib.errors import LayoutError
 from calib.estimation.leastsquares import Array
 from calib.estimation.sparse.dissection import Indices
 from calib.network.model import COORDINATES, DISTANCES, MeasurementKind
-from calib.network.solve.layout import PLANE, UP, Mask, NetworkLayout
+from calib.network.solve.layout import PLANE, UP, Mask, NetworkLayout, points_with_any
 from calib.phrase import listing
 
-_RANK = 1e-7
+_RANK = 1e-7  # a singular value below this is rounding
 
 
 def motions(layout: NetworkLayout, at: Array) -> Array:
@@ -71,11 +71,11 @@ def core_unknowns(layout: NetworkLayout, free_motions: Array) -> Indices:
         chosen[best] = True
         neighbours[layout.lines[(layout.lines == best).any(axis=1)].ravel()] += 1
         columns = layout.column[layout.free & chosen[:, None]]
-        if chosen.all() or stops(free_motions[columns]):
+        if chosen.all() or stops_all_motion(free_motions[columns]):
             return columns
 
 
-def stops(rows: Array) -> bool:
+def stops_all_motion(rows: Array) -> bool:
     """Whether holding the coordinates of these rows of the motions leaves no motion."""
     return not rows.shape[1] or bool(np.linalg.svd(_triangle(rows), compute_uv=False)[-1] > _RANK)
 
@@ -93,8 +93,8 @@ class Datum:
         constraints = np.zeros(free_motions.shape)
         own = slice(layout.coordinates)
         constraints[own] = free_motions[own] * weights[layout.free][:, None]
-        if not stops(free_motions[own][weights[layout.free] > 0]):
-            names = [layout.names[each] for each in np.flatnonzero(weights.any(axis=1))]
+        if not stops_all_motion(free_motions[own][weights[layout.free] > 0]):
+            names = layout.names_of(points_with_any(weights))
             raise LayoutError(
                 f"the datum is not settled: the network can still shift, turn or change its "
                 f"scale about {listing(names)}.",
@@ -105,10 +105,11 @@ class Datum:
 
     @property
     def defect(self) -> int:
+        """The number of motions that only the constraints stop."""
         return int(self.motions.shape[1])
 
     def transform(self, changes: Array) -> Array:
-        """S times changes of the unknowns."""
+        """Bring changes of the unknowns into this datum: S times them."""
         return changes - self.motions @ (self.gauge.T @ changes)
 
     def transposed(self, loads: Array) -> Array:
@@ -116,10 +117,10 @@ class Datum:
         return loads - self.gauge @ (self.motions.T @ loads)
 
 
-def datum_points(layout: NetworkLayout, free_motions: Array) -> Mask:
-    """The coordinates that the file or the user chose; all, in a dimension where none is."""
+def datum_coordinates(layout: NetworkLayout, free_motions: Array) -> Mask:
+    """The coordinates chosen for inner constraints; all, in a dimension where none is chosen."""
     chosen = layout.datum.copy()
-    if not stops(free_motions[layout.column[chosen]]):
+    if not stops_all_motion(free_motions[layout.column[chosen]]):
         for axes in (PLANE, UP):
             if not chosen[:, axes].any():
                 chosen[:, axes] = layout.free[:, axes]

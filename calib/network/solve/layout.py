@@ -6,6 +6,7 @@ coordinates that are measured and not fixed, and then one orientation for each s
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -24,16 +25,23 @@ from calib.network.model import (
     IN_PLANE,
     MeasurementKind,
     Network,
+    NetworkPoint,
 )
 
 Mask = NDArray[np.bool_]
 PLANE, UP = slice(0, 2), 2
 _CODES = {kind: code for code, kind in enumerate(MeasurementKind)}
-_SHORTEST = 1e-6  # two points nearer than this have no direction between them
+_SHORTEST = 1e-6  # metres; two points nearer than this have no direction between them
 
 
 class NetworkLayout:
-    """A prepared network. `bending` is what a metre of sight adds to a zenith angle."""
+    """A prepared network as arrays. `bending` is what a metre of sight adds to a zenith angle.
+
+    By measurement: `station`, `target` and `backsight` number its points, and it has a `std` and
+    an `observed` value. By point and axis: `start` has the approximate coordinates; the masks
+    `measured`, `fixed`, `free` and `datum` tell their roles; and `column` numbers the free ones as
+    unknowns, with -1 for the others. `coordinates`, `orientations` and `unknowns` are counts.
+    """
 
     def __init__(self, network: Network, bending: float = 0.0) -> None:
         self.network, self.bending = network, bending
@@ -53,9 +61,8 @@ class NetworkLayout:
         self.std: Array = np.array([each.std for each in rows], dtype=float)
         self._lift = np.array([each.target_height - each.instrument_height for each in rows])
         self.observed: Array = np.array([each.value or 0.0 for each in rows])
-        zeniths = self.of(
-            MeasurementKind.ZENITH
-        )  # one read in the second face counts as its mirror image
+        # A zenith angle read in the second face counts as its mirror image.
+        zeniths = self.of(MeasurementKind.ZENITH)
         self.observed[zeniths] = np.abs(_wrap(self.observed[zeniths]))
         groups: dict[tuple[str, str], int] = {}
         sets = [
@@ -77,12 +84,13 @@ class NetworkLayout:
         self.column[self.free] = np.arange(self.coordinates)
 
     def _marked(self, letters: Iterable[str]) -> Mask:
+        """The measured coordinates that each point's letters, in the file's axes, name."""
         marks = np.array([[axis in each for axis in "xyz"] for each in letters])
         marked: Mask = (marks @ np.abs(self.axes) > 0) & self.measured
         return marked
 
     def of(self, *kinds: MeasurementKind) -> Mask:
-        """The measurements of these kinds."""
+        """Which measurements are of these kinds."""
         wanted = np.array([kind in kinds for kind in MeasurementKind])
         chosen: Mask = wanted[self._kinds]
         return chosen
@@ -100,6 +108,41 @@ class NetworkLayout:
         keys = np.unique((low * len(self.names) + high)[low != high])
         return np.column_stack(np.divmod(keys, len(self.names)))
 
+    @cached_property
+    def weighted(self) -> Mask:
+        """Which points have a given coordinate that enters as a measurement."""
+        return np.isin(np.arange(len(self.names)), self.target[self.of(*COORDINATES)])
+
+    def names_of(self, points: Mask) -> list[str]:
+        """The names of the chosen points."""
+        return [self.names[each] for each in np.flatnonzero(points)]
+
+    def in_file_axes(self, vectors: Array) -> Array:
+        """Vectors of east, north and up as the file's x, y and z."""
+        return vectors @ self.axes.T
+
+    def marks_in_file_axes(self, marks: Mask) -> Mask:
+        """Marks on east, north and up as marks on the file's x, y and z."""
+        return marks @ np.abs(self.axes.T) > 0
+
+    def points_at(self, at: Array) -> dict[str, NetworkPoint]:
+        """The network's points moved to these positions. A coordinate that one lacks stays so."""
+        places = zip(self.network.points.values(), self.in_file_axes(at).tolist(), strict=True)
+        return {
+            point.name: replace(
+                point,
+                x=None if point.x is None else x,
+                y=None if point.y is None else y,
+                z=None if point.z is None else z,
+            )
+            for point, (x, y, z) in places
+        }
+
+    def sight_lengths(self, at: Array) -> Array:
+        """The distance from each measurement's station to its target, with the points here."""
+        lengths: Array = np.linalg.norm(at[self.target] - at[self.station], axis=1)
+        return lengths
+
     def select(self, points: Indices, axis: int) -> csr_array:
         """The functions of the unknowns that are one coordinate of these points."""
         columns = self.column[points, axis]
@@ -112,6 +155,10 @@ class NetworkLayout:
         spread = np.zeros(self.start.shape)
         spread[self.free] = unknowns[: self.coordinates]
         return spread
+
+    def as_unknowns(self, moves: Array) -> Array:
+        """Moves of the points as changes of the unknowns. It is the reverse of `by_point`."""
+        return np.append(moves[self.free], np.zeros(self.orientations))
 
     def misclosures(self, computed: Array) -> Array:
         """Computed less observed, with each set of directions turned to fit."""
@@ -163,6 +210,7 @@ class NetworkLayout:
         return computed, csr_array((values[used], columns, bounds), (len(line), self.unknowns))
 
     def _bearings(self, lines: Array) -> tuple[Array, Array]:
+        """The bearing of each line, and its derivatives by the far end's east and north."""
         east, north = lines[:, 0], lines[:, 1]
         gradients = np.column_stack([north, -east]) / (east**2 + north**2)[:, None]
         return self.sense * np.arctan2(east, north), self.sense * gradients
@@ -194,7 +242,7 @@ class NetworkLayout:
             )
 
 
-def in_any(marks: Mask | Array) -> Mask:
+def points_with_any(marks: Mask | Array) -> Mask:
     """The points that have any of their coordinates marked."""
     return np.asarray(marks.any(axis=1))
 

@@ -17,24 +17,31 @@ from calib.estimation.sparse.normals import Normals, Singular, dissect, undeterm
 from calib.estimation.sparse.snooping import EXACT
 from calib.network.model import ANGLES
 from calib.network.progress import PROGRESS
-from calib.network.solve.datum import Datum, core_unknowns, datum_points, held_unknowns, motions
-from calib.network.solve.layout import Mask, NetworkLayout
-from calib.phrase import listing
+from calib.network.solve.datum import (
+    Datum,
+    core_unknowns,
+    datum_coordinates,
+    held_unknowns,
+    motions,
+)
+from calib.network.solve.layout import Mask, NetworkLayout, points_with_any
+from calib.phrase import listing, phrase, plural
 from calib.units.notation import METRES
 
 _SETTLED = 1e-3  # of any measurement's deviation: what linearising may leave
 _SAME_SLOPES = 1e-6  # so that the cofactors are those of the adjusted figure
 _RUNAWAY = 1e7  # metres
 _MOST_ITERATIONS = 30
-_SUSPECT_PIVOT = 1e-7
-_LEAST_PIVOT = 1e-13
+_SUSPECT_PIVOT = 1e-7  # below this, look for points that are not tied in
+_LEAST_PIVOT = 1e-13  # below this, rounding would decide the solution
 
 
 @dataclass(frozen=True)
 class NetworkSolution:
     """A network solved under minimum constraints, and seen in its datum. Cofactors are for σ0 = 1.
 
-    `design` has the derivatives by all unknowns, and `normals` those by the ones `kept`.
+    `at` has each point's east, north and up. `design` has the derivatives by all unknowns, and
+    `normals` those by the ones that are `kept`, which are all but the minimum constraints.
     """
 
     layout: NetworkLayout
@@ -61,21 +68,27 @@ class NetworkSolution:
         s0 = math.sqrt(self.squares / self.dof) if self.dof else 0.0
         return s0 if s0 > EXACT else None
 
+    @property
+    def datum_points(self) -> Mask:
+        """Which points carry inner constraints."""
+        return points_with_any(self.layout.by_point(np.abs(self.datum.gauge).sum(axis=1)))
+
     def in_datum(self, weights: Array | Mask, start: Array | None = None) -> "NetworkSolution":
-        """S-transformed into inner constraints on other points, about `start` if that is given."""
+        """The solution with inner constraints on other points, about `start` if that is given."""
         layout = self.layout
         datum = Datum.on(layout, self.datum.motions, weights)
         start = layout.start if start is None else start
-        changes = np.append((self.at - start)[layout.free], np.zeros(layout.orientations))
+        changes = layout.as_unknowns(self.at - start)
         at = self.at + layout.by_point(datum.transform(changes) - changes)
         return replace(self, at=at, datum=datum)
 
     def _solve(self, loads: Array) -> Array:
+        """Solve the normal equations for these right-hand sides, under the minimum constraints."""
         solved = np.zeros(loads.shape)
         solved[self.kept] = self.normals.solve(loads[self.kept])
         return solved
 
-    def times(self, loads: Array) -> Array:
+    def cofactors_times(self, loads: Array) -> Array:
         """The cofactor matrix of the unknowns times a vector, or several."""
         return self.datum.transform(self._solve(self.datum.transposed(loads)))
 
@@ -138,7 +151,7 @@ def solve(
             mend="Add distances, or observations to further points.",
             place=layout.network.name,
         )
-    chosen = datum_points(layout, free_motions)
+    chosen = datum_coordinates(layout, free_motions)
     kept = np.delete(np.arange(layout.unknowns), held_unknowns(layout, free_motions))
     computed, design = layout.equations(at)
     dissection = dissect(design[:, kept])
@@ -153,7 +166,7 @@ def solve(
         off = layout.misclosures(computed)
         step = np.zeros(layout.unknowns)
         step[kept] = -normals.solve(normals.design.T @ (off / std))
-        so_far = np.append((at - layout.start)[layout.free], np.zeros(layout.orientations))
+        so_far = layout.as_unknowns(at - layout.start)
         step = datum.transform(so_far + step) - so_far
         at = at + layout.by_point(step)
         if not np.all(np.abs(step) < _RUNAWAY):
@@ -178,6 +191,7 @@ def _factor(
     dissection: Dissection,
     iteration: int,
 ) -> Normals:
+    """The factored normal equations. Refuse a network whose equations are singular, or nearly."""
     try:
         normals = Normals(rows, dissection)
     except Singular:
@@ -201,16 +215,21 @@ def _refuse_loose_points(layout: NetworkLayout, design: csr_array) -> None:
     held = held_unknowns(layout, free_motions, core_unknowns(layout, free_motions))
     kept = np.delete(np.arange(layout.unknowns), held)
     # In metres across a typical sight, an orientation weighs like a coordinate.
-    sights = layout.start[layout.target] - layout.start[layout.station]
+    typical = float(np.median(layout.sight_lengths(layout.start)))
     scale = np.ones(layout.unknowns)
-    scale[layout.coordinates :] = 1 / max(float(np.median(np.linalg.norm(sights, axis=1))), 1.0)
+    scale[layout.coordinates :] = 1 / max(typical, 1.0)
     loose = np.zeros(layout.unknowns)
     loose[kept] = undetermined(csr_array(design @ sparse.diags_array(scale))[:, kept])
-    if names := [layout.names[each] for each in np.flatnonzero(layout.by_point(loose).any(axis=1))]:
-        one = len(names) == 1
+    if names := layout.names_of(points_with_any(layout.by_point(loose))):
         raise LayoutError(
-            f"{'point' if one else 'points'} {listing(names)} {'is' if one else 'are'} not tied "
-            f"in: the observations leave {'it' if one else 'them'} free to move against the rest.",
+            plural(
+                len(names),
+                "point {names} is not tied in: the observations leave it free to move against "
+                "the rest.",
+                "points {names} are not tied in: the observations leave them free to move against "
+                "the rest.",
+                names=listing(names),
+            ),
             mend="Check the spelling of the names, then add observations or use --ignore.",
             place=layout.network.name,
             unknowns=names,
@@ -218,13 +237,17 @@ def _refuse_loose_points(layout: NetworkLayout, design: csr_array) -> None:
 
 
 def _diverged(layout: NetworkLayout) -> InputError:
+    """The error for an iteration that runs away, naming the observation that fits worst."""
     off = np.abs(layout.misclosures(layout.equations(layout.start)[0]))
-    lengths = np.linalg.norm(layout.start[layout.target] - layout.start[layout.station], axis=1)
-    off *= np.where(layout.of(*ANGLES), lengths, 1.0)
+    off *= np.where(layout.of(*ANGLES), layout.sight_lengths(layout.start), 1.0)
     worst = layout.network.measurements[int(np.argmax(off))]
     return InputError(
-        f"the adjustment does not settle. The worst fit to the approximate coordinates is {worst}, "
-        f"by {METRES.brief(round(float(off.max()), 2))}.",
+        phrase(
+            "the adjustment does not settle. The worst fit to the approximate coordinates is "
+            "{worst}, by {misfit}.",
+            worst=worst,
+            misfit=METRES.brief(round(float(off.max()), 2)),
+        ),
         mend="Check that observation, the names and coordinates of its points, the unit of the "
         "angles, and whether x and y are exchanged.",
         place=str(worst.origin) or layout.network.name,
