@@ -4,10 +4,7 @@ import hashlib
 import json
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date
-from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar, cast, overload
@@ -50,23 +47,6 @@ FORMAT = DatabaseFormat("job", int.from_bytes(b"FCjb"), [_VERSION_1])
 _PAGE = 2000
 _BEGINS = "SELECT 1 FROM entry WHERE number = ? AND run = number"
 
-
-class Kind(StrEnum):
-    """What an entry records."""
-
-    RUN = "run"  # a check or a log begins; its number is the `run` of what follows
-    CONNECTION = "connection"  # the device, its identity and its settings
-    SOURCE = "source"  # the file from which the observations that follow were read
-    OBSERVATION = "observation"
-    FAILURE = "failure"  # a measurement that gave no value
-    SET_ASIDE = "set-aside"  # keeps an observation out of every evaluation, and says why
-    SKIP = "skip"
-    NOTE = "note"
-    RESULT = "result"
-    FILING = "filing"  # whose history the run's results belong in; the latest holds
-    CERTIFICATE = "certificate"
-
-
 R = TypeVar("R", bound=JobRecord)
 R_co = TypeVar("R_co", bound=JobRecord, covariant=True)
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError)  # what reading bad JSON raises
@@ -103,43 +83,11 @@ class JobEntry(Generic[R_co]):
             place=Origin(self.job, self.number),
         )
 
-    @property
-    def body(self) -> dict[str, Any]:
-        try:
-            return {**json.loads(self.text)}
-        except MALFORMED:
-            raise self.damaged() from None
-
     def digest(self, previous: str) -> str:
         """SHA-256 over the previous entry's hash and everything in this one."""
         raw = None if self.raw is None else self.raw.hex()
         fields = [previous, self.number, self.time, self.kind, self.run, self.text, raw]
         return hashlib.sha256(json.dumps(fields).encode()).hexdigest()
-
-
-# The untyped interface: `Kind`, `JobEntry.body` and what follows. Use the records instead.
-Entry = JobEntry[Any]
-Draft = tuple[Kind, Mapping[str, Any], bytes | None]
-
-
-def observation_draft(observation: Observation, step: int | None = None) -> Draft:
-    """An observation as the journal holds it, with the step of the plan that it answers."""
-    record = ObservationRecord.of(observation, step)
-    return Kind.OBSERVATION, record.to_json(), record.raw
-
-
-def result_draft(result: Result, options: Mapping[str, Any], day: date | None = None) -> Draft:
-    """A result as the journal holds it. `day` dates observations that carry no time."""
-    return Kind.RESULT, ResultRecord.of(result, options, day).to_json(), None
-
-
-@contextmanager
-def understood(job: "Job", entry: Entry) -> Iterator[None]:
-    """Refuse an entry whose body is not what its kind promises."""
-    try:
-        yield
-    except MALFORMED:
-        raise entry.damaged() from None
 
 
 class Job:
@@ -163,11 +111,9 @@ class Job:
         with self._lock:
             self._db.close()
 
-    def extend(
-        self, run: int | None, records: Iterable[JobRecord | Draft]
-    ) -> list[JobEntry[JobRecord]]:
+    def extend(self, run: int | None, records: Iterable[R]) -> list[JobEntry[R]]:
         """Append entries, all or none. With no run given, the first of them begins one."""
-        entries: list[JobEntry[JobRecord]] = []
+        entries: list[JobEntry[R]] = []
         path = str(self.path)
         with self._lock, FORMAT.reporting_errors(self.path), transaction(self._db):
             last = self._db.execute("SELECT number, hash FROM entry ORDER BY number DESC LIMIT 1")
@@ -179,27 +125,18 @@ class Job:
                     place=self.path,
                 )
             run = run or number + 1
-            for each in records:
-                kind, body, raw = (
-                    each if isinstance(each, tuple) else (each.kind, each.to_json(), each.raw)
-                )
+            for record in records:
                 number += 1
-                text = json.dumps(body, separators=(",", ":"), allow_nan=False)
-                row = (number, now().isoformat(), str(kind), run, text, raw)
+                text = json.dumps(record.to_json(), separators=(",", ":"), allow_nan=False)
+                row = (number, now().isoformat(), record.kind, run, text, record.raw)
                 previous = JobEntry(path, *row, "").digest(previous)
                 self._db.execute("INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)", (*row, previous))
                 entries.append(JobEntry(path, *row, previous))
         return entries
 
-    @overload
-    def append(self, run: int | None, record: R) -> JobEntry[R]: ...
-    @overload
-    def append(
-        self, run: int | None, record: Kind, body: Mapping[str, Any], raw: bytes | None = None
-    ) -> Entry: ...
-    def append(self, run: int | None, record: Any, body: Any = None, raw: Any = None) -> Entry:
+    def append(self, run: int | None, record: R) -> JobEntry[R]:
         """Append one entry."""
-        return self.extend(run, [record if body is None else (record, body, raw)])[0]
+        return self.extend(run, [record])[0]
 
     def begin(self, check: str | None = None, options: Mapping[str, Any] | None = None) -> int:
         """Begin a run of a check or, with none named, a log. Return the run's number."""
@@ -221,9 +158,11 @@ class Job:
     def entries(self, kind: type[R], run: int | None = None) -> Iterator[JobEntry[R]]: ...
     @overload
     def entries(
-        self, kind: Kind | None = None, run: int | None = None
+        self, kind: None = None, run: int | None = None
     ) -> Iterator[JobEntry[JobRecord]]: ...
-    def entries(self, kind: Any = None, run: int | None = None) -> Iterator[Entry]:
+    def entries(
+        self, kind: type[JobRecord] | None = None, run: int | None = None
+    ) -> Iterator[JobEntry[Any]]:
         """Entries in order, fetched a page at a time so that a reader holds no writer up."""
         after = 0
         while page := self._select(
@@ -238,27 +177,27 @@ class Job:
     ) -> list[JobEntry[R]]: ...
     @overload
     def latest(
-        self, kind: Kind | None = None, run: int | None = None, count: int = 1
+        self, kind: None = None, run: int | None = None, count: int = 1
     ) -> list[JobEntry[JobRecord]]: ...
-    def latest(self, kind: Any = None, run: int | None = None, count: int = 1) -> list[Entry]:
-        """The last few entries, in order."""
+    def latest(
+        self, kind: type[JobRecord] | None = None, run: int | None = None, count: int = 1
+    ) -> list[JobEntry[Any]]:
+        """The last few entries, in order: of any kind and run, or of those given."""
         return self._select(kind, run, f"ORDER BY number DESC LIMIT {int(count)}")[::-1]
 
     def entry(self, number: int) -> JobEntry[JobRecord] | None:
         """The entry with this number, if there is one."""
         return next(iter(self._select(None, None, f"AND number = {int(number)}")), None)
 
-    def _select(self, kind: Any, run: int | None, rest: str) -> list[Entry]:
-        kind, path = getattr(kind, "kind", kind), str(self.path)
-        wanted = {name: value for name, value in (("kind", kind), ("run", run)) if value}
+    def _select(
+        self, kind: type[JobRecord] | None, run: int | None, rest: str
+    ) -> list[JobEntry[Any]]:
+        path, asked = str(self.path), {"kind": kind and kind.kind, "run": run}
+        wanted = {name: value for name, value in asked.items() if value}
         where = " AND ".join(f"{name} = :{name}" for name in wanted) or "1"
         with self._lock, FORMAT.reporting_errors(self.path):
             rows = self._db.execute(f"SELECT * FROM entry WHERE {where} {rest}", wanted).fetchall()
         return [JobEntry(path, *row) for row in rows]
-
-    def observation(self, entry: Entry) -> Observation:
-        """The observation that an entry holds."""
-        return cast(ObservationRecord, entry.record).observation
 
     def observations(self, run: int | None = None) -> list[Observation]:
         """The observations of one run or of all, each with the reason if it was set aside."""
