@@ -53,7 +53,7 @@ def evaluate(options: NetworkAdjustOptions) -> Result:
         precision = NetworkPrecision(solution, solution.s0, solution.dof)
 
     PROGRESS.info("Computing ellipses")
-    observations = reliability.adjusted_observations(precision, fitted)
+    observations = reliability.adjusted_observations(precision, fitted.suspects, fitted.left_out())
     return Result(
         check=ADJUST.name,
         title=ADJUST.title,

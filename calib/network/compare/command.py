@@ -199,6 +199,7 @@ def _warnings_on_points(epochs: Epochs, stable: Mask, *, settled: bool, alike: b
 
 
 def _notes(epochs: Epochs, stable: Mask) -> list[str]:
+    """Which points were not tested, and what the displacements are measured against."""
     notes = []
     layout = epochs.first.layout
     if held := epochs.names_of(points_with_any(layout.fixed[epochs.places(epochs.first)])):

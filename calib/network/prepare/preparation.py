@@ -7,7 +7,6 @@ from dataclasses import replace
 from calib.errors import InputError, suggest
 from calib.network.model import (
     COORDINATES,
-    DISTANCES,
     SPATIAL,
     Measurement,
     MeasurementKind,
@@ -21,9 +20,12 @@ from calib.network.prepare.pointings import with_pointings_reduced
 from calib.network.tables import with_points
 from calib.phrase import listing
 
-_STD_FLAGS = {MeasurementKind.HEIGHT_DIFFERENCE: "--height-std"} | dict.fromkeys(
-    DISTANCES, "--accuracy"
-)
+# The option that states the deviation of each kind, where that is not --angle-std.
+_STD_FLAGS = {
+    MeasurementKind.DISTANCE: "--accuracy",
+    MeasurementKind.SLOPE_DISTANCE: "--accuracy",
+    MeasurementKind.HEIGHT_DIFFERENCE: "--height-std",
+}
 
 
 def prepare(

@@ -1,6 +1,6 @@
 """How well the observations control each other, and what an unseen blunder would do."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from calib.estimation.sparse.snooping import UNCHECKED
 from calib.network.model import ANGLES, Measurement
 from calib.network.report.precision import NetworkPrecision
 from calib.network.report.table_builder import TableBuilder
-from calib.network.solve.fitting import NetworkFit
 from calib.network.solve.solution import NetworkSolution
 from calib.phrase import listing, phrase
 from calib.result import Table
@@ -39,9 +38,16 @@ def planned_observations(precision: NetworkPrecision) -> Table:
     return table.build()
 
 
-def adjusted_observations(precision: NetworkPrecision, fitted: NetworkFit) -> Table:
-    """The table of residuals and their control. Observations that were left out come last."""
-    solution, left_out = precision.solution, fitted.left_out()
+def adjusted_observations(
+    precision: NetworkPrecision,
+    suspects: Collection[int],
+    left_out: Sequence[tuple[Measurement, float]],
+) -> Table:
+    """The table of residuals and their control, with the rows of the `suspects` flagged.
+
+    Suspects that were `left_out` come last, each with its residual.
+    """
+    solution = precision.solution
     rows = [*solution.layout.network.measurements, *(each for each, _ in left_out)]
     std = np.append(solution.std, [each.std or 0.0 for each, _ in left_out])
     residuals = np.append(solution.residuals, [residual for _, residual in left_out])
@@ -55,7 +61,7 @@ def adjusted_observations(precision: NetworkPrecision, fitted: NetworkFit) -> Ta
     table.add("standardised", standardised, symbol, NUMBER, where=redundancy > 0)
     _add_control(table, precision, std, redundancy)
     order = np.arange(len(rows))
-    flagged = order >= len(solution.std) if left_out else np.isin(order, list(fitted.suspects))
+    flagged = order >= len(solution.std) if left_out else np.isin(order, list(suspects))
     table.add("outlier", flagged, "Outlier")
     return table.build()
 
