@@ -16,7 +16,6 @@ from calib.network.model import (
 )
 from calib.network.options import NetworkOptions
 from calib.network.prepare.approximate import approximated
-from calib.network.prepare.pointings import with_pointings_reduced
 from calib.network.tables import with_points
 from calib.phrase import listing
 
@@ -42,6 +41,9 @@ def prepare(
     `earlier_points`, of another epoch, take their coordinates from there.
     """
     if network.pointings:
+        # Only a raw file needs the station adjustment, so no other waits for it to load.
+        from calib.network.prepare.pointings import with_pointings_reduced
+
         network = with_pointings_reduced(
             network, lambda kind: bool(options.stated_std(kind, 1.0)), drop=drop
         )
