@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean, pvariance
+from statistics import fmean
 
 from calib.angle.reporting import DEGREES, RULES, last_digit_warnings, not_used
 from calib.angle.rounds import face_of
@@ -184,7 +184,7 @@ def _by_target(by_sight: Appraisal, sights: Sequence[AngleSight], floor: float) 
     between, within = len(groups) - len(solved.names), len(solved.equations) - len(groups)
     if between < 1 or within < 1:
         return None
-    repeats = sum(len(own) * pvariance([e.observed for e in own]) for own in groups.values())
+    repeats = sum(_squares_about_mean([each.observed for each in own]) for own in groups.values())
     misfit = (float(solved.residuals @ solved.residuals) - repeats) / between
     if misfit <= f_quantile(_LACK_OF_FIT, between, within) * max(repeats / within, floor**2):
         return None
@@ -197,6 +197,11 @@ def _by_target(by_sight: Appraisal, sights: Sequence[AngleSight], floor: float) 
     ]
     of_means = appraise(Fit(means, adjust(means, floor=floor), {}, dropped=False), by_sight.rules)
     return replace(of_means, outliers=by_sight.outliers)  # one that is still in is in its mean too
+
+
+def _squares_about_mean(values: Sequence[float]) -> float:
+    mean = fmean(values)
+    return math.fsum((each - mean) ** 2 for each in values)
 
 
 def zenith_of(sight: AngleSight) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from statistics import fmean
 
@@ -38,7 +39,7 @@ class CircleReadings:
         return cls((centre + fmean(means)) % math.tau, half, min(faces))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class AngleSight:
     """Every pointing to one target in one set."""
 
@@ -103,10 +104,14 @@ class AngleSight:
 
     def describe(self, what: str) -> str:
         """Name one of its values in words, with the other lines that the value rests on."""
+        return f"the {what} {self._whereabouts}"
+
+    @cached_property
+    def _whereabouts(self) -> str:
         station = self.observations[0].station
         lines = [each.origin.line for each in self.observations[1:] if each.origin.line]
         return (
-            f"the {what}{f' from {station}' if station else ''} to {self.target} in set "
+            f"{f'from {station} ' if station else ''}to {self.target} in set "
             f"{self.set_name}{f' (with line {listing(lines)})' if lines else ''}"
         )
 
