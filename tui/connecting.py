@@ -14,7 +14,7 @@ SECONDS = Measure(Dimension.TIME, positive=True, most="3600")
 
 @dataclass(frozen=True, kw_only=True)
 class ConnectionOptions:
-    """A device on a port."""
+    """The options that say which device is on which port, and how it is to be worked."""
 
     device: str = option(
         DeviceChoice((*DEVICES, MANUAL)),

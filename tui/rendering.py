@@ -11,7 +11,6 @@ from rich.text import Text
 
 from calib.observation import Observation
 from calib.phrase import listing
-from calib.plot import Plot
 from calib.result import Result, Table, Verdict
 from calib.units.columns import OBSERVATION_COLUMNS
 from calib.units.notation import DisplayUnits
@@ -34,14 +33,15 @@ def printable(text: str) -> str:
 
 
 def plain(text: str, style: str = "") -> Text:
-    """Text to be shown as it is."""
+    """Make rich text that is shown as it is, never as markup."""
     return Text(printable(text), style)
 
 
 def written(result: Result, units: DisplayUnits) -> Result:
     """The result with every sentence, label and title as finished text in the reader's units.
 
-    A face calls this once, just before it shows a result. Tables write their own cells.
+    A face calls this once, just before it shows a result. Tables and plots write what lies
+    within them.
     """
     write = units.write
     return replace(
@@ -54,21 +54,11 @@ def written(result: Result, units: DisplayUnits) -> Result:
         tests=[replace(each, label=write(each.label)) for each in result.tests],
         outliers=[replace(each, description=write(each.description)) for each in result.outliers],
         tables=[replace(each, title=write(each.title)) for each in result.tables],
-        plots=[_written_plot(each, units) for each in result.plots],
+        plots=[replace(each, title=write(each.title)) for each in result.plots],
         advice=list(map(write, result.advice)),
         warnings=list(map(write, result.warnings)),
         notes=list(map(write, result.notes)),
     )
-
-
-def _written_plot(plot: Plot, units: DisplayUnits) -> Plot:
-    write = units.write
-    x, y = (replace(axis, label=write(axis.label)) for axis in (plot.x, plot.y))
-    traces = [
-        replace(each, label=write(each.label), names=list(map(write, each.names)))
-        for each in plot.traces
-    ]
-    return replace(plot, title=write(plot.title), x=x, y=y, traces=traces)
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int]) -> Grid:
@@ -84,7 +74,7 @@ def grid(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable
 
 
 def table_grid(table: Table, units: DisplayUnits) -> Grid:
-    """One of a result's tables."""
+    """Lay out one of a result's tables in the reader's units."""
     header, rows = table.texts(units)
     return grid(header, rows, (i for i, each in enumerate(table.headings) if each.notation))
 
@@ -119,7 +109,7 @@ def hypothesis_rows(result: Result, units: DisplayUnits) -> list[tuple[str, ...]
 
 
 def summary(result: Result, units: DisplayUnits) -> Iterator[RenderableType]:
-    """The estimates, the tests, the outliers and the advice."""
+    """Lay out a result's estimates, tests, outliers and advice."""
     if rows := estimate_rows(result, units):
         width = 4 if any(row[2] or row[3] for row in rows) else 2
         yield grid(ESTIMATE_HEADER[:width], (row[:width] for row in rows), (1, 2, 3))
@@ -138,6 +128,36 @@ def conventions(result: Result) -> Iterator[RenderableType]:
     meanings = [f"{listing(labels, limit=6)}: {meaning}." for meaning, labels in by_meaning.items()]
     dof = [] if result.dof is None else [f"Degrees of freedom: {result.dof}."]
     yield from bullets("Notes", [*meanings, *result.notes, *dof])
+
+
+def heading(result: Result) -> Iterator[RenderableType]:
+    """A result's title, and the mark of a simulator if it needs one."""
+    yield plain(result.title, "bold")
+    if result.simulated:
+        yield plain(SIMULATED)
+
+
+def report(
+    result: Result, units: DisplayUnits, *, as_file: bool = False, longest_table: int | None = None
+) -> Iterator[RenderableType]:
+    """Lay out a whole result in the reader's units.
+
+    A file must stand alone, so it has the warnings too, and says so where there is no verdict.
+    """
+    result = written(result, units)
+    yield from heading(result)
+    if as_file or result.tests:
+        yield verdict_text(result)
+    yield from ("", *summary(result, units))
+    if as_file:
+        yield from bullets("Warnings", result.warnings)
+    for table in result.tables:
+        yield from ("", plain(table.title, "bold"))
+        if longest_table is None or len(table.rows) <= longest_table:
+            yield table_grid(table, units)
+        else:
+            yield plain(f"{len(table.rows)} rows; --full prints them.")
+    yield from conventions(result)
 
 
 def measured_text(observation: Observation, units: DisplayUnits) -> str:

@@ -70,5 +70,5 @@ def evaluate_file(
 
 
 def check_file(name: str, path: str | Path, /, **options: object) -> Result:
-    """What `fieldcheck check NAME FILE` does. An option for a table takes the file's name."""
+    """Evaluate a file, as `fieldcheck check` does. An option for a table takes its file's name."""
     return evaluate_file(CHECKS[name], path, options).result

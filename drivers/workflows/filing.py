@@ -28,7 +28,7 @@ from calib.records.job.stored import StoredResult, stored_result
 from calib.records.register.equipment import LIMIT_OPTIONS, Equipment, Serial
 from calib.records.register.filing import file_run, store_calculation
 from calib.records.register.register import Register
-from calib.result import Result
+from calib.result import Result, Verdict
 from drivers.workflows.evaluate import Evaluation
 from drivers.workflows.events import (
     Filed,
@@ -121,6 +121,12 @@ def _remarks_on(stored: StoredResult, filed: list[Equipment]) -> Iterator[Workfl
         yield FilingWarned(
             f"the result is filed under {day}, which is in the future. Check the date."
         )
+    for each in filed if stored.result.verdict is Verdict.NONE else ():
+        if tolerance := each.tolerances.get(stored.result.check):
+            yield FilingWarned(
+                f"the result has no verdict: it was not judged by the tolerance of {tolerance} "
+                f"that is registered for {each}."
+            )
     if not connected or stored.result.simulated:
         return
     if not filed:

@@ -101,7 +101,7 @@ def rehearsal_of(check: Check[Any]) -> Calculator[Any]:
 
 
 def plan_check(name: str, /, **options: object) -> Result:
-    """What `fieldcheck plan check NAME` does."""
+    """Predict the uncertainties that a check will reach, as `fieldcheck plan check` does."""
     planner = rehearsal_of(CHECKS[name])
     return planner.evaluate(load_options(planner.options, options)[0])
 

@@ -18,7 +18,9 @@ from tui.app.themes import SHADE, SUNLIGHT
 _WATCH_S = 2.0
 _UNITS = (
     Option("angle", Choice(ANGLE_UNITS), "With gon, small angles are shown in mgon.", "dms"),
-    Option("length", Choice(LENGTH_UNITS), "ft is 0.3048 m; usft is the US survey foot.", "m"),
+    Option(
+        "length", Choice(LENGTH_UNITS), "The foot is 0.3048 m, and usft is the US survey foot.", "m"
+    ),
 )
 
 

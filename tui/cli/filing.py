@@ -12,7 +12,7 @@ from drivers.workflows.filing import Filing
 
 @dataclass(frozen=True, kw_only=True)
 class JobOptions:
-    """A job to store in."""
+    """The option that names the job in which a command stores."""
 
     job: str | None = option(Text(), "The job file to add to. Without it, a new one is made.")
 
@@ -23,7 +23,7 @@ class JobOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class RegisterOptions:
-    """A register to use."""
+    """The option that names the register which a command uses."""
 
     register: str | None = option(
         Text(), "The register's file, if not the one in your data folder.", advanced=True

@@ -16,16 +16,7 @@ from calib.records.folders import require_new, write_new
 from calib.result import Result, Verdict
 from calib.units.notation import ANGLE_UNITS, LENGTH_UNITS, DisplayUnits
 from tui.preferences import Preferences
-from tui.rendering import (
-    SIMULATED,
-    conventions,
-    plain,
-    printable,
-    summary,
-    table_grid,
-    verdict_text,
-    written,
-)
+from tui.rendering import printable, report
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -110,7 +101,7 @@ def show(*parts: "RenderableType") -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class OutputOptions:
-    """How the user wants to be answered."""
+    """The options that choose between JSON and text, and the units of the text."""
 
     json: bool = option(Flag(), "Print JSON, in SI units.")
     show_angles: str | None = option(Choice(ANGLE_UNITS), "The unit in which to show angles.")
@@ -126,7 +117,7 @@ class OutputOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class ResultOutputOptions(OutputOptions):
-    """How the user wants a result."""
+    """The options of a command that prints a result."""
 
     full: bool = option(Flag(), "Print long tables too.")
     save: str | None = option(Text(), "Write the file that this result makes, if it makes one.")
@@ -147,21 +138,6 @@ class ResultOutputOptions(OutputOptions):
         if self.json:
             print_json(result.to_json())
         else:
-            show(*self._parts(result))
+            show(*report(result, self.units, longest_table=None if self.full else _LONGEST_TABLE))
         if result.verdict is Verdict.FAIL:
             raise click.exceptions.Exit(FAILED_ITS_LIMIT)
-
-    def _parts(self, result: Result) -> list["RenderableType"]:
-        units = self.units
-        result = written(result, units)
-        parts: list[RenderableType] = [plain(result.title, "bold")]
-        parts += [plain(SIMULATED)] if result.simulated else []
-        parts += [verdict_text(result)] if result.tests else []
-        parts += ["", *summary(result, units)]
-        for table in result.tables:
-            parts += ["", plain(table.title, "bold")]
-            if self.full or len(table.rows) <= _LONGEST_TABLE:
-                parts.append(table_grid(table, units))
-            else:
-                parts.append(plain(f"{len(table.rows)} rows; --full prints them."))
-        return [*parts, *conventions(result)]

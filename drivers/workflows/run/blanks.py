@@ -29,7 +29,7 @@ def blanks_for(columns: Iterable[Column], offers: Mapping[str, str]) -> list[Bla
 
 
 def offered(steps: Sequence[Step], index: int, taken: Taken, units: DisplayUnits) -> dict[str, str]:
-    """Texts to offer at a step, by column.
+    """The texts to offer at a step, by the names of their columns.
 
     They come from the stored values, so they hold across a resume and a change of units.
     """
@@ -55,5 +55,5 @@ def _planned(step: Step) -> float | None:
 
 
 def _trimmed(number: str) -> str:
-    """A paced length is not to be offered as 15.0000."""
+    """Drop idle zeros, so that a paced length is not offered as 15.0000."""
     return number.rstrip("0").removesuffix(".") if "." in number else number

@@ -87,6 +87,15 @@ def test_a_file_is_stored_once_and_only_when_it_is_filed(day, warning):
     assert list(jobs_folder().glob("*.job")) == [events[0].path]
 
 
+def test_a_result_that_is_named_only_afterwards_is_said_to_lack_its_tolerance():
+    register("L7", "peg=10arcsec")
+    run, _, _ = typed_run(Filing(), "")
+    events = []
+    KeptResult.in_job(run.job.path, run.number).file(Filing(serial="L7"), events.append)
+    assert list(map(type, events)) == [Filed, FilingWarned]
+    assert "not judged by the tolerance of 10arcsec" in events[1].warning
+
+
 def test_a_blank_serial_number_is_refused():
     with pytest.raises(InputError):
         Filing(serial=" ")

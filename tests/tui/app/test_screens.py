@@ -89,6 +89,18 @@ async def test_a_log_keeps_names_and_notes_as_text_and_its_mean_is_that_of_the_j
 
 
 @piloted
+async def test_a_continuous_log_backs_off_as_the_commands_does_and_goes_on(monkeypatch):
+    counts = []
+    monkeypatch.setattr("drivers.workflows.log.pause_after", lambda n: counts.append(n) or 0.0)
+    async with crew_at(device="geocom", query="fault=refused@1,refused@2,unplug@3") as crew:
+        await crew.press("l")
+        crew.hit("a")
+        await crew.until(lambda: crew.screen.tally.running)
+        await crew.press("a")
+        assert (counts, crew.notice, crew.app.rig.state) == ([1, 2, 3], "", LinkState.CONNECTED)
+
+
+@piloted
 async def test_a_file_is_evaluated_and_exported(write, tmp_path):
     write("day [1].csv", PEGS)
     async with crew_at() as crew:

@@ -68,7 +68,7 @@ class ChooseDialog(Dialog[int]):
 
 
 class AskDialog(Dialog[str]):
-    """Answers a line of text, which is not empty unless that is allowed."""
+    """A dialog that asks for a line of text, which may be empty only if it is `optional`."""
 
     def __init__(
         self,
@@ -95,7 +95,7 @@ class AskDialog(Dialog[str]):
 
 
 class FileDialog(Dialog[Path]):
-    """Answers a file that exists. Typing narrows the list, or names a path outright."""
+    """A dialog that asks for an existing file. Typing narrows the list, or names a path."""
 
     BINDINGS = [Binding("down", "move(1)"), Binding("up", "move(-1)")]
     KEYS = "type to narrow, or a path · ↑ ↓ enter · esc cancel"

@@ -49,7 +49,7 @@ class FormDialog(Dialog[Answer]):
 
 
 def questions_dialog(questions: Sequence[Question]) -> FormDialog[dict[str, Setting]]:
-    """Asks what bears on the result, and the instrument does not tell."""
+    """Make the form that asks what bears on the result, and the instrument does not tell."""
     options = [
         Option(each.name, Choice(("yes", "no")) if each.kind == Flag() else each.kind, each.text)
         for each in questions
@@ -59,7 +59,7 @@ def questions_dialog(questions: Sequence[Question]) -> FormDialog[dict[str, Sett
 
 
 class ReadDialog(Dialog[None]):
-    """Paragraphs to read."""
+    """A dialog that shows paragraphs to read, and asks nothing."""
 
     BINDINGS = [Binding("enter", "dismiss(None)")]
     KEYS = "↑ ↓ scroll · esc close"

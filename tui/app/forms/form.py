@@ -93,7 +93,7 @@ class Form(Vertical):
         return {n: t for n, t in typed.items() if t and t != self._options[n].default}
 
     def fill(self, texts: Mapping[str, str]) -> None:
-        """Set some of the fields."""
+        """Set the named fields to these texts, and leave the others."""
         for name, value in texts.items():
             self._fields[name].value = value
 

@@ -25,7 +25,7 @@ class TypeDialog(Dialog[Observation]):
     KEYS = "enter next field, then store · esc cancel"
 
     def __init__(self, words: str, blanks: Sequence[Blank], begun: str = "") -> None:
-        """`begun` is what has been typed of the first value."""
+        """Ask for the blanks. `begun` is what has already been typed of the first."""
         super().__init__("Type the reading", words)
         self._blanks, self._units = blanks, self.app.units
         self._columns = [blank.column for blank in blanks]

@@ -31,7 +31,7 @@ _OPTIONS = [
     Option(
         "device",
         DeviceChoice((_PROBE, *DEVICES, MANUAL)),
-        "The protocol. Space lists them.",
+        "The instrument's protocol. Space lists them.",
         _PROBE,
     ),
     *(
@@ -62,7 +62,7 @@ class ConnectScreen(Page[None]):
         self._menu.border_title = "Readings come from"
         remembered = self.rig.choice or self.app.preferences.forms.get(REMEMBERED_AS, {})
         self._form = Form(_OPTIONS, remembered, title="Settings")
-        self._identity = Static(classes="panel", id="identity")
+        self._identity = Static(classes="panel", id="instrument")
         self._identity.border_title = "Instrument"
 
     def body(self) -> ComposeResult:

@@ -34,7 +34,7 @@ _WELCOME = (
 
 
 class HomeScreen(Page[None]):
-    """Where the application opens."""
+    """The first screen: it lists the checks and the recent jobs, and leads to all else."""
 
     HELP = """Choose a check and press Enter: fieldcheck asks for an instrument if it has none, and
     then leads you step by step. Tab moves to the recent jobs, where Enter resumes a run that was
@@ -61,7 +61,7 @@ class HomeScreen(Page[None]):
             Menu(id="jobs", classes="panel"),
         )
         self._about = Static(id="about", classes="panel")
-        self._instrument = Static(id="identity", classes="panel roomy")
+        self._instrument = Static(id="instrument", classes="panel roomy")
         self._menu.border_title, self._menu.border_subtitle = "Checks", "enter starts"
         self._jobs.border_title, self._instrument.border_title = "Recent jobs", "Instrument"
 

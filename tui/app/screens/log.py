@@ -85,7 +85,6 @@ class LogScreen(Page[None]):
     def __init__(self, log: Log, earlier: list[Observation]) -> None:
         super().__init__("Log")
         self.logged, self.tally = log, Tally()
-        self._stop: threading.Event | None = None  # ends the continuous logging that is under way
         log.tell = self.hear
         self._rows = deque(earlier, maxlen=_LISTED)
         self._columns = dict.fromkeys(measured_columns(earlier))
@@ -98,8 +97,8 @@ class LogScreen(Page[None]):
 
     @property
     def continuous(self) -> bool:
-        """Whether it measures again and again."""
-        return self._stop is not None
+        """Whether the log is measuring again and again by itself."""
+        return self.stop is not None
 
     @property
     def _point(self) -> str:
@@ -114,7 +113,7 @@ class LogScreen(Page[None]):
         self.redraw(len(self._rows))
 
     def on_unmount(self) -> None:
-        self._halt()
+        self.halt()
         self.rig.when_idle(self.logged.job.close)
 
     def redraw(self, cursor: int | None = None) -> None:
@@ -190,28 +189,22 @@ class LogScreen(Page[None]):
 
     def failed(self, error: FieldcheckError) -> None:
         if not isinstance(error, NothingRecorded | Interrupted):
-            self._stop = None
+            self.stop = None
             self.notice.problem(error)
         self._go_on()
 
     def action_continuous(self) -> None:
         if self.continuous:
-            self._halt()
+            self.halt()
         else:
-            self._stop = threading.Event()
+            self.stop = threading.Event()
         self._go_on()
 
     def _go_on(self, _: object = None) -> None:
         """Begin the continuous logging that is asked for, once the port is free."""
-        if self._stop:
-            self.attempt(partial(self.logged.stream, _PACE, self._stop), self._go_on)
+        if self.stop:
+            self.attempt(partial(self.logged.stream, _PACE, self.stop), self._go_on)
         self.redraw()
-
-    def _halt(self) -> None:
-        if self._stop:
-            self._stop.set()
-        self._stop = None
-        self.rig.interrupt()
 
     def action_point(self) -> None:
         def take(name: str | None) -> None:

@@ -41,7 +41,7 @@ from tui.app.work.starting import resume_on
 
 
 def run_line(run: RunSummary) -> Content:
-    """When, what, how it ended and with which instrument."""
+    """A run's line in a list: when it began, what it was, how it ended, and its instrument."""
     state = text("")
     if run.unfinished:
         state = text("▸ resume", "bold")

@@ -1,5 +1,6 @@
 """What every full screen has: its bars, its notice, and work that never holds the screen up."""
 
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -41,6 +42,7 @@ class Page(Screen[Answer | None]):
         self._heading = title
         self.rig = rig or self.app.rig
         self.busy = False
+        self.stop: threading.Event | None = None  # ends a workflow that is going on by itself
         self.notice = Notice()
 
     def compose(self) -> ComposeResult:
@@ -62,7 +64,7 @@ class Page(Screen[Answer | None]):
         self.query(TopBar).refresh()
 
     def change_units(self) -> None:
-        """The user has chosen other units."""
+        """Show everything anew, because the user has chosen other units."""
         self.query(TopBar).refresh()
         self.notice.say_again()
         self.redraw()
@@ -99,6 +101,13 @@ class Page(Screen[Answer | None]):
     def hear(self, event: WorkflowEvent) -> None:
         """Be a workflow's listener, from any thread. The screen handles it in `on_page_told`."""
         self.post_message(self.Told(event))
+
+    def halt(self) -> None:
+        """End the wait for the instrument, and any workflow that is going on by itself."""
+        if self.stop:
+            self.stop.set()
+        self.stop = None
+        self.rig.interrupt()
 
     def failed(self, error: FieldcheckError) -> None:
         """Show why an attempt has failed."""

@@ -185,5 +185,5 @@ def _words_for(event: WorkflowEvent) -> str:
 
 
 def _tab_name(page: Plot | Table) -> str:
-    """A plot and a table may have the same title."""
+    """A page's title after a sign, because a plot and a table may have the same title."""
     return f"{'∿' if isinstance(page, Plot) else '≡'} {page.title}"

@@ -32,7 +32,7 @@ _REASONS = ("wrong target", "wrong face", "tripod knocked", "staff not plumb", "
 
 
 class RunScreen(Page[None]):
-    """One instruction, and one key to measure."""
+    """The screen of a guided run: one instruction at a time, and one key to measure."""
 
     HELP = """Do as the instruction says, and press Space. Every reading is in the job before it is
     shown, so you can leave at any step and resume from the home screen. In the list, ? marks a
@@ -60,13 +60,12 @@ class RunScreen(Page[None]):
     def __init__(self, run: GuidedRun, rig: AppRig) -> None:
         super().__init__(run.check.title, rig)
         self._view = RunView(run)
-        self._stop: threading.Event | None = None  # ends the unattended steps that are under way
         run.tell = self.hear
 
     @property
     def unattended(self) -> bool:
         """Whether the instrument is taking steps by itself."""
-        return self._stop is not None
+        return self.stop is not None
 
     @property
     def run(self) -> GuidedRun:
@@ -91,7 +90,7 @@ class RunScreen(Page[None]):
             self._do(partial(self.run.state, answers))
 
     def on_unmount(self) -> None:
-        self._halt()
+        self.halt()
         self.rig.when_idle(self.run.job.close)
         if self.rig is not self.app.rig:
             self.rig.when_idle(self.rig.disconnect)
@@ -138,7 +137,7 @@ class RunScreen(Page[None]):
             self._changed()
 
     def failed(self, error: FieldcheckError) -> None:
-        self._stop = None
+        self.stop = None
         if not isinstance(error, Interrupted):
             self.notice.problem(
                 error, "Then press Space." if isinstance(error, DeviceError) else ""
@@ -174,26 +173,20 @@ class RunScreen(Page[None]):
 
     def action_unattended(self) -> None:
         if not self.busy:
-            self._stop = threading.Event()
-            self.attempt(partial(self.run.go_on_unattended, self._stop), self._call_the_crew)
+            self.stop = threading.Event()
+            self.attempt(partial(self.run.go_on_unattended, self.stop), self._call_the_crew)
             self.redraw()
 
     def _call_the_crew(self, _: None) -> None:
         if self.unattended:
             self.app.bell()
-        self._stop = None
+        self.stop = None
         self._changed()
-
-    def _halt(self) -> None:
-        if self._stop:
-            self._stop.set()
-        self._stop = None
-        self.rig.interrupt()
 
     def on_key(self, event: events.Key) -> None:
         if self.unattended:
             event.stop()
-            self._halt()
+            self.halt()
             self.notice.say("Stopped. Press a to go on.")
             self.redraw()
 

@@ -22,8 +22,12 @@ def instrument_text(rig: AppRig, *, full: bool = False) -> Content:
         hint = {LinkState.NONE: "" if full else "Press c to connect one."}.get(rig.state, "")
         return link_state(rig) + text(f"  {hint}", QUIET)
     identity, link = connection.identity, connection.link
-    kind = ["simulated"] * connection.simulated + ["motorised"] * identity.motorised
-    kind += [f"firmware {identity.firmware}"] if identity.firmware and full else []
+    traits = {
+        "simulated": connection.simulated,
+        "motorised": identity.motorised,
+        f"firmware {identity.firmware}": full and identity.firmware,
+    }
+    kind = [words for words, holds in traits.items() if holds]
     parts = [
         text(rig.name, "bold") + text(f"  {', '.join(kind)}", QUIET),
         link_state(rig) + text(f"  {link.port}  {connection.device.name}  {link.settings}"),

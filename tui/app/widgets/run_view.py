@@ -163,7 +163,9 @@ class RunView(Vertical):
             return [("0-9 or space", "begins the typing")]
         if listens:
             return [("space", "listens for the instrument's own key")]
-        return [("space", "measures"), *[("a", "goes on unattended")] * bool(run.move)]
+        if run.move:
+            return [("space", "measures"), ("a", "goes on unattended")]
+        return [("space", "measures")]
 
     def on_table_view_moved(self) -> None:
         if reading := self.chosen:

@@ -25,7 +25,7 @@ _LISTS = ("estimates", "tests", "outliers", "warnings", "notes")
 
 
 def words_of(result: Result) -> Group:
-    """The advice and the warnings."""
+    """Lay out a result's advice and warnings."""
     parts = [
         *bullets("Advice", map(without_flags, result.advice)),
         *bullets("Warnings", map(without_flags, result.warnings[:_LONGEST])),
@@ -34,7 +34,7 @@ def words_of(result: Result) -> Group:
 
 
 def figures_of(result: Result, units: DisplayUnits) -> Group:
-    """The estimates, the tests, the outliers and the notes."""
+    """Lay out a result's estimates, tests, outliers and notes, cutting long lists short."""
     short = replace(
         result,
         advice=(),

@@ -24,12 +24,12 @@ _FLAG = re.compile(_COMMAND + r"|(?<![^\s(])--([a-z]+(?:-[a-z0-9]+)*)")
 
 
 def text(words: object, style: str = "") -> Content:
-    """Words to be shown as they are."""
+    """Make content of words that are shown as they are, never as markup."""
     return Content.assemble((printable(str(words)), style))
 
 
 def lines(*parts: Content | str) -> Content:
-    """One part to a line."""
+    """Join the parts, with each on a line of its own."""
     return Content("\n").join(text(part) if isinstance(part, str) else part for part in parts)
 
 
@@ -39,7 +39,7 @@ def titled(title: str, words: object, width: int = 0) -> Content:
 
 
 def keyed(*keys: tuple[str, str]) -> Content:
-    """Keys, each with what it does."""
+    """List keys on one line, each with what it does."""
     return Content("  ").join(text(key, KEY) + text(f" {does}") for key, does in keys)
 
 

@@ -19,16 +19,7 @@ from drivers.files.formats import read
 from drivers.files.tables.writer import write_csv
 from drivers.source import Dataset
 from drivers.workflows.filing import KeptResult
-from tui.rendering import (
-    SIMULATED,
-    bullets,
-    conventions,
-    plain,
-    summary,
-    table_grid,
-    verdict_text,
-    written,
-)
+from tui.rendering import report
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +45,7 @@ def exports_of(result: Result, units: DisplayUnits, table: Table | None) -> Iter
         )
     if table:
         yield _text_file("This table, as CSV", ".csv", lambda: _table_csv(table, units))
-    yield _text_file("The report, as text", ".txt", lambda: _report(written(result, units), units))
+    yield _text_file("The report, as text", ".txt", lambda: _report(result, units))
     yield _text_file(
         "The result, as JSON in SI",
         ".json",
@@ -111,10 +102,6 @@ def _table_csv(table: Table, units: DisplayUnits) -> str:
 
 def _report(result: Result, units: DisplayUnits) -> str:
     console = Console(file=(out := io.StringIO()), width=120, color_system=None, markup=False)
-    parts = [plain(result.title), *[SIMULATED] * result.simulated, verdict_text(result), ""]
-    parts += [*summary(result, units), *bullets("Warnings", result.warnings)]
-    for table in result.tables:
-        parts += ["", plain(table.title), table_grid(table, units)]
-    for part in (*parts, *conventions(result)):
+    for part in report(result, units, as_file=True):
         console.print(part)
     return "".join(f"{line.rstrip()}\n" for line in out.getvalue().splitlines())

@@ -30,7 +30,7 @@ def heading_of(column: Column, units: DisplayUnits) -> str:
 
 
 def cell_text(observation: Observation, column: Column, units: DisplayUnits) -> str:
-    """A value under its heading."""
+    """An observation's value as a table's cell, without the unit that its heading has."""
     value = getattr(observation, column.name)
     if column.holds == "time" and value:
         return f"{value:%Y-%m-%d %H:%M:%S}"
@@ -64,6 +64,6 @@ def used_columns(
 
 
 def sight_text(observation: Observation) -> str:
-    """From where to where, and in which face."""
+    """Name an observation's station, target and face, as in 1 → A II."""
     names = " → ".join(filter(None, (observation.station, observation.target)))
     return f"{names} {FACES.get(observation.face or 0, '')}".strip()

@@ -25,7 +25,7 @@ class Tool:
     is_rehearsal: bool = False  # and so evidence of nothing, to be kept in no job
 
     def options(self) -> list[Option]:
-        """What its form asks."""
+        """The options that the tool's form asks for."""
         reading = declared(ReadOptions) if self.reads_raw else ()
         return [*declared(self.calculator().options), *(replace(o, advanced=True) for o in reading)]
 
@@ -45,7 +45,7 @@ class Tool:
 
 
 def rehearsal(check: str) -> Tool:
-    """What to expect of a check, before anyone goes out."""
+    """The tool that predicts what a check will give, before anyone goes out."""
 
     def calculator() -> Calculator[Any]:
         from drivers.workflows.rehearse import rehearsal_of  # it brings scipy

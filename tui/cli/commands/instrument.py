@@ -20,7 +20,7 @@ from tui.cli.declared import declared_command, given_for, parameters, take
 from tui.cli.filing import RegisterOptions
 from tui.cli.output import OutputOptions, print_json, show, tell, units_in_force, warn
 from tui.cli.strip_chart import LEGEND, strip_chart
-from tui.rendering import SIMULATED, bullets, plain, printable, summary, table_grid, written
+from tui.rendering import bullets, heading, plain, printable, summary, table_grid, written
 
 command = click.Group(help="Keep the register: equipment, its history, and what is due.")
 
@@ -87,7 +87,9 @@ def _print_list(result: Result, output: JsonOption) -> None:
         gaps = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
         cells = zip(line, gaps, table.headings, strict=True)
         texts.append("  ".join(gap + c if h.notation else c + gap for c, gap, h in cells).rstrip())
-    click.echo("\n".join([*texts, *[""] * bool(rows), *result.advice, *result.notes]))
+    if rows:
+        texts.append("")
+    click.echo("\n".join([*texts, *result.advice, *result.notes]))
 
 
 @declared_command(RegisterOptions, JsonOption)
@@ -99,7 +101,7 @@ def _list(where: RegisterOptions, output: JsonOption) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class DueOptions(RegisterOptions):
-    """How far to look ahead."""
+    """The options of `instrument due`: from which day to look ahead, and how far."""
 
     within: int = option(Count(least=0, most=36500), "How many days to look ahead.", "30")
     on: str | None = option(Day(), "Count from this day, not from today.")
@@ -115,7 +117,7 @@ def _due(asked: DueOptions, output: JsonOption) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class HistoryOptions(RegisterOptions):
-    """Which part of a history."""
+    """The options of `instrument history`: which part of the history is shown."""
 
     parameter: str | None = option(
         Text(), "Show one parameter alone, such as zero or edm-baseline.zero."
@@ -135,7 +137,7 @@ def _history(serial: str, asked: HistoryOptions, output: OutputOptions) -> None:
         return
     units = output.units
     result = written(result, units)
-    show(plain(result.title, "bold"), *[plain(SIMULATED)] * result.simulated)
+    show(*heading(result))
     for plot in result.plots:
         show("", plain(plot.title, "bold"), plain("\n".join(strip_chart(plot, units))))
     show("", *summary(replace(result, advice=()), units))
@@ -156,7 +158,7 @@ def _withdraw(serial: str, record: str, where: RegisterOptions) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions(RegisterOptions):
-    """Where results go."""
+    """The options of `instrument import`: into which register, and under which serial number."""
 
     instrument: str | None = option(Serial(), "The serial number for results that name none.")
 
@@ -198,8 +200,10 @@ def _import_one(
         )
     if not output.json:
         parts = [f"{len(done.added)} added", f"{len(done.known)} already there"]
-        parts += [f"{len(done.simulated)} simulated"] * bool(done.simulated)
-        parts += [f"new to the register: {listing(done.new_serials)}"] * bool(done.new_serials)
+        if done.simulated:
+            parts.append(f"{len(done.simulated)} simulated")
+        if done.new_serials:
+            parts.append(f"new to the register: {listing(done.new_serials)}")
         click.echo(printable(f"{path}: {', '.join(parts)}."))
     return {"job": str(path), "error": None, **asdict(done)}
 

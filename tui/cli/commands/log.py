@@ -26,7 +26,7 @@ _TIME = Measure(Dimension.TIME, least="0")
 
 @dataclass(frozen=True, kw_only=True)
 class LogOptions:
-    """How much to log."""
+    """The options of `log`: how many observations to take, how often, and when to give up."""
 
     count: int | None = option(Count(most=999_999_999), "Stop after this many observations.")
     every: float = option(_TIME, "The seconds from one measurement to the next.", "0")

@@ -22,7 +22,7 @@ from tui.rendering import SIMULATED, printable
 
 @dataclass(frozen=True, kw_only=True)
 class ListingOptions(OutputOptions):
-    """The form in which to print."""
+    """The options of `read` that choose the form in which the observations are printed."""
 
     csv: bool = option(Flag(), "Print CSV for a spreadsheet, in gon and m or the units shown.")
     gsi: bool = option(Flag(), "Print the observations as Leica GSI16.")
