@@ -14,9 +14,10 @@ from typing import Any, TypeVar
 
 from calib.errors import InputError, suggest
 from calib.observation import Origin
-from calib.phrase import listing, plural
+from calib.phrase import listing, phrase, plural
 from calib.units.columns import Column, Row, to_si
 from calib.units.definitions import Dimension, symbols
+from calib.units.notation import MILLIMETRES, PPM
 
 Options = TypeVar("Options")
 
@@ -163,7 +164,9 @@ class Accuracy:
         return self.constant + self.proportional * distance
 
     def __str__(self) -> str:
-        return f"{self.constant * 1e3:.6g} mm + {self.proportional * 1e6:.6g} ppm"
+        return phrase(
+            "{a} + {b}", a=MILLIMETRES.brief(self.constant), b=PPM.brief(self.proportional)
+        )
 
 
 @dataclass(frozen=True)

@@ -78,6 +78,14 @@ def listing(names: Iterable[object], last: str = "and", limit: int = 24) -> str:
     return joined(f" {last} ", (joined(", ", words[:-1]), words[-1]))
 
 
+def capitalised(text: str) -> str:
+    """The text with a capital first letter, to begin a sentence."""
+    first, *rest = text.pieces if isinstance(text, Phrase) else (text,)
+    if not isinstance(first, str):
+        return text
+    return joined("", (first[:1].upper() + first[1:], Phrase(rest) if rest else ""))
+
+
 def text_of(value: object) -> str:
     """The words for a value, as `str` gives them, except that a phrase stays a phrase."""
     return value if isinstance(value, Phrase) else str(value)

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from calib import InputError, Origin
-from calib.phrase import joined, listing, phrase, plural
+from calib.phrase import capitalised, joined, listing, phrase, plural
 from calib.result import Outlier
 from calib.units.notation import METRES, SECONDS, STAFF_METRES, DisplayUnits
 from tests.support import ARCSEC
@@ -32,6 +32,7 @@ def test_a_sentence_is_text_in_the_usual_units_and_is_written_in_the_readers():
     [
         ("at " + TEN_FEET + ".", "at 10 ft."),
         (phrase("Go {where}.", where=phrase("{gap} back", gap=TEN_FEET)), "Go 10 ft back."),
+        (capitalised("at " + TEN_FEET), "At 10 ft"),
         (joined("; ", ["A", TEN_FEET, 7]), "A; 10 ft; 7"),
         (listing([TEN_FEET, "A", TEN_FEET], "or"), "10 ft, A or 10 ft"),
         (InputError(TEN_FEET, mend=TEN_FEET, place="a.csv:2"), "a.csv:2: 10 ft\n  10 ft"),

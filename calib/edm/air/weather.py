@@ -7,7 +7,7 @@ from calib.edm.air.refractivity import SEA_LEVEL_HPA, Air, usual_pressure
 from calib.errors import InputError
 from calib.observation import Observation, Origin
 from calib.options import Many, Measure, Option
-from calib.phrase import Phrase, phrase, plural
+from calib.phrase import capitalised, phrase, plural
 from calib.units.definitions import MMHG, Dimension
 from calib.units.notation import SIGHT_METRES
 
@@ -62,7 +62,7 @@ class Queries:
     def add(self, sort: str, doubt: str, origin: Origin) -> None:
         """Note a doubt. It begins in lower case, since it follows the reading's place."""
         if sort not in self._raised:
-            told = f"{origin}: " + doubt if str(origin) else _capitalised(doubt)
+            told = f"{origin}: " + doubt if str(origin) else capitalised(doubt)
             self._raised[sort] = told, set()
         self._raised[sort][1].add(origin)
 
@@ -72,11 +72,6 @@ class Queries:
             plural(len(origins), "{doubt}", "{doubt} ({count} readings in all.)", doubt=doubt)
             for doubt, origins in self._raised.values()
         ]
-
-
-def _capitalised(text: str) -> str:
-    first, *rest = text.pieces if isinstance(text, Phrase) else (text,)
-    return Phrase([first[0].upper() + first[1:], *rest]) if isinstance(first, str) else text
 
 
 def has_weather(observation: Observation) -> bool:
