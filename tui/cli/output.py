@@ -4,7 +4,6 @@ import json
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from textwrap import indent
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -56,7 +55,7 @@ def tell(words: object) -> None:
 
 def tell_indented(words: object) -> None:
     """Say something about the step that was told last."""
-    tell(indent(_written(words), "  "))
+    tell("  " + _written(words).replace("\n", "\n  "))
 
 
 def warn(*warnings: str) -> None:
