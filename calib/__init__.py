@@ -13,7 +13,7 @@ from calib.result import Estimate, Result, Verdict
 from calib.units.columns import observe
 
 if TYPE_CHECKING:
-    from calib.edm.correction import correction_at
+    from calib.edm.corrections import correction_at
     from calib.identity import Identity
     from calib.network.api import adjust_network, compare_networks, design_network
     from calib.planning.calculators.propagate.calculator import propagate
@@ -50,7 +50,7 @@ __all__ = [
 __getattr__ = on_first_use(
     __name__,
     {
-        "correction_at": "calib.edm.correction",
+        "correction_at": "calib.edm.corrections",
         "adjust_network": "calib.network.api",
         "compare_networks": "calib.network.api",
         "design_network": "calib.network.api",

@@ -5,19 +5,19 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from calib.angle.reporting import DEGREES, RULES, last_digit_warnings, not_used
+from calib.angle.reporting import RULES, last_digit_warnings, not_used
 from calib.angle.rounds import face_of
 from calib.angle.setups import AngleSight
 from calib.estimation.appraisal import Appraisal, Pool, appraise, pool
 from calib.estimation.claims import Basis, Rules
+from calib.estimation.dense.leastsquares import Combination, Equation, adjust
+from calib.estimation.dense.snooping import Fit, fit
 from calib.estimation.distributions import f_quantile
-from calib.estimation.leastsquares import Combination, Equation, adjust
-from calib.estimation.snooping import Fit, fit
 from calib.observation import Origin
 from calib.phrase import listing, phrase
 from calib.result import Covariance, Estimate, Hypothesis
 from calib.units.definitions import DEGREE
-from calib.units.notation import SECONDS
+from calib.units.notation import DEGREES, SECONDS
 
 # Collimation and tilting axis enter as c + a·cos z. Over a smaller range of cos z than this,
 # about 9° of height, a would be some ten times as uncertain as one sight, and would spoil c.

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from calib.estimation.leastsquares import Equation, adjust
+from calib.estimation.dense.leastsquares import Equation, adjust
+from calib.estimation.dense.snooping import Fit, fit
 from calib.estimation.resolution import largest_flicker, rounding_std
 from calib.estimation.series_tests import Screen
-from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation
 
 FEWEST = 3  # readings that make a series

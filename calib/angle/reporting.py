@@ -1,16 +1,12 @@
 """What the angle checks report alike: their rules for reading a fit, and their common words."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from calib.estimation.claims import Basis, Claims, Rules, WhenUnchecked
 from calib.observation import Origin
 from calib.phrase import listing, phrase
-from calib.result import Estimate
-from calib.units.definitions import Dimension
-from calib.units.notation import SECONDS, Notation
+from calib.units.notation import SECONDS
 
-DEGREES = Notation(Dimension.ANGLE, "deg", 1)
 RULES = Rules(
     notation=SECONDS,
     when_unchecked=WhenUnchecked.GIVE_NO_UNCERTAINTY,
@@ -20,17 +16,6 @@ RULES = Rules(
     stated="--precision",
     remedy="Observe more sets, or give --precision.",
 )
-
-
-def rescaled(estimate: Estimate, factor: float) -> Estimate:
-    """The estimate times an exact, positive factor, with its uncertainty and its interval."""
-    ends = estimate.interval
-    return replace(
-        estimate,
-        value=estimate.value * factor,
-        std=estimate.std and estimate.std * factor,
-        interval=ends and (ends[0] * factor, ends[1] * factor),
-    )
 
 
 def last_digit_warnings(fits: Iterable[Claims]) -> list[str]:

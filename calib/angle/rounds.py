@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from calib.angle.reporting import DEGREES
 from calib.errors import InputError
 from calib.observation import Observation
 from calib.observation import face_of as face_shown_by
 from calib.phrase import phrase
 from calib.units.definitions import DEGREE, wrap
+from calib.units.notation import DEGREES
 
 # Two readings of one target in one face that differ by more than this have the circle moved
 # between them. No pointing is as bad, and nobody moves a circle by less.

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from calib.angle.setups import AngleSight, StationSetup, recognise
-from calib.estimation.leastsquares import Equation
+from calib.estimation.dense.leastsquares import Equation
+from calib.estimation.dense.snooping import Fit, fit
 from calib.estimation.resolution import ANGLE_STEPS, LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.series_tests import unwrapped
-from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation
 from calib.units.definitions import wrap
 

@@ -1,1 +1,1 @@
-"""Least squares, outlier tests and the statistics that every check shares."""
+"""Least squares, the uncertainty budget, and what a fit may claim: the same for every check."""

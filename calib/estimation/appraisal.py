@@ -12,12 +12,12 @@ from statistics import fmean
 import numpy as np
 
 from calib.estimation import inference
-from calib.estimation.budget import Term
+from calib.estimation.budget.joint import JointBudget
+from calib.estimation.budget.terms import Term
 from calib.estimation.claims import Basis, Claims, Rules, outlier_from
-from calib.estimation.joint_budget import JointBudget
-from calib.estimation.leastsquares import Adjustment, Combination
-from calib.estimation.residuals import residual_headings, residual_plot, residual_rows
-from calib.estimation.snooping import Fit
+from calib.estimation.dense.leastsquares import Adjustment, Combination
+from calib.estimation.dense.residuals import residual_headings, residual_plot, residual_rows
+from calib.estimation.dense.snooping import Fit
 from calib.plot import Axis, Plot
 from calib.result import Covariance, Effect, Estimate, Heading, Outlier, Table
 from calib.units.notation import COUNT, Cell, Notation

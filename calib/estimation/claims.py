@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from calib.estimation import inference
-from calib.estimation.snooping import Suspect
+from calib.estimation.dense.snooping import Suspect
 from calib.observation import Origin
 from calib.phrase import phrase
 from calib.result import Estimate, Hypothesis, Outlier, Verdict
@@ -46,7 +46,7 @@ class WhenUnchecked(Enum):
 
 _WARNINGS: Mapping[Basis | WhenUnchecked, str] = {
     Basis.LAST_DIGIT: "The {many} agree to their last digit{where}, so the uncertainties come "
-    "from the resolution alone.",
+    "from the resolution {step}.",
     Basis.EXACT: "The {many} agree exactly, so the uncertainties come from {stated}.",
     Basis.STATED: "No {one} is redundant{where}, so the uncertainties come from {stated}, and a "
     "{slip} would not show.",

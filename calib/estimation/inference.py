@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from calib.estimation.budget import Budget
+from calib.estimation.budget.terms import Budget
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor
 from calib.phrase import phrase
 from calib.result import Estimate, Hypothesis, Verdict
@@ -44,6 +44,17 @@ def budgeted_estimate(
     """An estimate with the uncertainty and the degrees of freedom that its budget gives."""
     return normal_estimate(
         name, label, value, budget.std, notation, dof=budget.dof, meaning=meaning, signed=signed
+    )
+
+
+def rescaled(estimate: Estimate, factor: float) -> Estimate:
+    """The estimate times an exact, positive factor, with its uncertainty and its interval."""
+    ends = estimate.interval
+    return replace(
+        estimate,
+        value=estimate.value * factor,
+        std=estimate.std and estimate.std * factor,
+        interval=ends and (ends[0] * factor, ends[1] * factor),
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.errors import InputError, suggest
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.phrase import listing
 from calib.result import Covariance
 

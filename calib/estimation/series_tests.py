@@ -9,6 +9,8 @@ from statistics import median_low
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.estimation.dense.leastsquares import Array
+from calib.estimation.dense.snooping import Suspect
 from calib.estimation.distributions import (
     CONFIDENCE,
     chi2_quantile,
@@ -16,9 +18,7 @@ from calib.estimation.distributions import (
     normal_quantile,
 )
 from calib.estimation.inference import is_zero, normal_estimate
-from calib.estimation.leastsquares import Array
 from calib.estimation.resolution import largest_flicker, rounding_std
-from calib.estimation.snooping import Suspect
 from calib.options import Choice, Count, Measure, option
 from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace

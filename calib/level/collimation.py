@@ -10,7 +10,7 @@ level has already corrected for it. A reversible level has the collimation in po
 from collections.abc import Sequence
 
 from calib.errors import LayoutError
-from calib.estimation.leastsquares import Equation, adjust, without
+from calib.estimation.dense.leastsquares import Equation, adjust, without
 from calib.level.sights import StaffSight
 from calib.phrase import listing
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 from calib.earth import REFRACTION
 from calib.errors import InputError
-from calib.estimation import inference, snooping
+from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal, Held, appraise
 from calib.estimation.claims import Basis, Rules
-from calib.estimation.leastsquares import Combination, Equation, response_to, without
+from calib.estimation.dense import snooping
+from calib.estimation.dense.leastsquares import Combination, Equation, response_to, without
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.level.sights import StaffSight
 from calib.options import LENGTH, Measure, Option

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from calib.errors import InputError
-from calib.estimation.leastsquares import Equation
+from calib.estimation.dense.leastsquares import Equation
 from calib.observation import Observation, Origin
 from calib.options import Choice, Measure, Option
 from calib.phrase import listing, phrase

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calib.declaration import Calculator
-from calib.estimation.budget import Budget, Term
-from calib.estimation.budget_tables import short_table
+from calib.estimation.budget.tables import short_table
+from calib.estimation.budget.terms import Budget, Term
 from calib.estimation.inference import normal_estimate
 from calib.estimation.propagation import Propagation, Values, propagate_si
 from calib.options import Options, declared

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from calib.declaration import Calculator
-from calib.estimation.budget import Budget
-from calib.estimation.budget_tables import short_table
+from calib.estimation.budget.tables import short_table
+from calib.estimation.budget.terms import Budget
 from calib.phrase import phrase
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.notation import COUNT, Notation

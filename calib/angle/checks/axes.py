@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calib.angle.applying import FACE_CORRECTIONS
+from calib.angle.corrections import FACE_CORRECTIONS
 from calib.angle.face_errors import (
     FACE_ERRORS,
     FaceErrors,
@@ -12,9 +12,9 @@ from calib.angle.face_errors import (
     horizontal_terms,
     zenith_of,
 )
-from calib.angle.layout import ANGLES, STATION, polar, two_face_set
+from calib.angle.fieldwork import ANGLES, STATION, polar, two_face_set
 from calib.angle.options import PRECISION, SETS
-from calib.angle.reporting import DEGREES, not_used
+from calib.angle.reporting import not_used
 from calib.angle.setups import AngleSight, recognise
 from calib.angle.stations import rounding_floor
 from calib.calibration import Calibration
@@ -30,7 +30,7 @@ from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan
 from calib.result import Hypothesis, Result, Verdict
 from calib.units.definitions import DEGREE, Dimension
-from calib.units.notation import MILLIMETRES, SECONDS, SIGHT_METRES
+from calib.units.notation import DEGREES, MILLIMETRES, SECONDS, SIGHT_METRES
 
 _LEVEL_SIGHT_M, _STEEP_SIGHT_M = 100.0, 20.0
 _STEEP_SLOPE = 9 * DEGREE

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import fmean
 
-from calib.angle.layout import STATION, polar, round_the_horizon, two_face_set
-from calib.angle.reporting import DEGREES, RULES, not_used
+from calib.angle.fieldwork import STATION, polar, round_the_horizon, two_face_set
+from calib.angle.reporting import RULES, not_used
 from calib.angle.setups import AngleSight, StationSetup, recognise
 from calib.angle.stations import (
     average_equations,
@@ -22,15 +22,15 @@ from calib.errors import LayoutError
 from calib.estimation import inference, iso
 from calib.estimation.appraisal import Pool, appraise, outliers_in, pool
 from calib.estimation.claims import outlier_advice
-from calib.estimation.residuals import residual_rows
-from calib.estimation.snooping import fit
+from calib.estimation.dense.residuals import residual_rows
+from calib.estimation.dense.snooping import fit
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, Choice, option
 from calib.phrase import phrase
 from calib.procedure import Plan, Step
 from calib.result import Estimate, Heading, Hypothesis, Result, Table
 from calib.units.definitions import DEGREE
-from calib.units.notation import COUNT, SECONDS, SIGHT_METRES, Cell
+from calib.units.notation import COUNT, DEGREES, SECONDS, SIGHT_METRES, Cell
 
 _ANGLE_OF = {"hz": "direction", "v": "zenith angle"}
 _SETS = 3

@@ -7,20 +7,20 @@ from statistics import pvariance
 
 from scipy import special
 
-from calib.angle.layout import STATION
+from calib.angle.fieldwork import STATION
 from calib.angle.options import SETS
-from calib.angle.reporting import DEGREES, rescaled
 from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal, appraise, pool
 from calib.estimation.claims import Rules
+from calib.estimation.dense.leastsquares import Adjustment, Equation
+from calib.estimation.dense.snooping import Fit, fit
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
-from calib.estimation.leastsquares import Adjustment, Equation
+from calib.estimation.inference import rescaled
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.scatter import last_where
-from calib.estimation.snooping import Fit, fit
 from calib.observation import Observation, require_columns
 from calib.options import DROP_OUTLIERS, LENGTH, Count, option
 from calib.phrase import phrase
@@ -28,7 +28,7 @@ from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.definitions import DEGREE, wrap
-from calib.units.notation import METRES, MILLIMETRES, SECONDS, Cell
+from calib.units.notation import DEGREES, METRES, MILLIMETRES, SECONDS, Cell
 
 _USUAL_HEIGHT_M = 1.5
 _FAR_FROM_ZERO = 100  # so many deviations from zero, a length is normally distributed

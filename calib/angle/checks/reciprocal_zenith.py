@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from statistics import fmean, median
 
-from calib.angle.layout import ANGLES, two_face_set
+from calib.angle.fieldwork import ANGLES, two_face_set
 from calib.angle.options import PRECISION, SETS
 from calib.angle.reporting import RULES, last_digit_warnings, unchecked_warnings
 from calib.angle.setups import recognise
@@ -16,8 +16,8 @@ from calib.declaration import Check
 from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import InputError, LayoutError
 from calib.estimation.appraisal import Appraisal, appraise, pool
-from calib.estimation.leastsquares import Equation, adjust, without
-from calib.estimation.snooping import Fit, fit
+from calib.estimation.dense.leastsquares import Equation, adjust, without
+from calib.estimation.dense.snooping import Fit, fit
 from calib.observation import Observation, require_columns
 from calib.options import DROP_OUTLIERS, LENGTH, Many, Measure, option, unused
 from calib.phrase import listing, phrase

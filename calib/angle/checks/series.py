@@ -16,6 +16,7 @@ from calib.errors import InputError, LayoutError, suggest
 from calib.estimation import inference
 from calib.estimation.appraisal import appraise
 from calib.estimation.claims import Basis, Rules
+from calib.estimation.dense.snooping import Fit
 from calib.estimation.resolution import ANGLE_STEPS, LENGTH_STEPS, resolution
 from calib.estimation.series_tests import (
     FEWEST_FOR_NORMALITY,
@@ -25,7 +26,6 @@ from calib.estimation.series_tests import (
     histogram,
     unwrapped,
 )
-from calib.estimation.snooping import Fit
 from calib.observation import Observation, require_columns
 from calib.options import DROP_OUTLIERS, Choice, Measure, Text, option
 from calib.phrase import listing, phrase
@@ -143,7 +143,7 @@ def evaluate(observations: Sequence[Observation], options: SeriesOptions) -> Res
     if notation == DIRECTION:
         centre, offsets = unwrapped(values)
     fitted = fit_series(used, offsets, step, options.screen, drop=options.drop_outliers)
-    series = appraise(fitted, Rules(notation=small))
+    series = appraise(fitted, Rules(notation=small), step=step)
     solved = series.solved
     kept = [index for index in range(len(used)) if index not in fitted.left_out]
     axis, positions = _times_or_numbers(used)

@@ -8,14 +8,14 @@ from statistics import median
 
 from calib.angle.options import REPEATS
 from calib.angle.repeats import FEWEST, fit_series
-from calib.angle.reporting import rescaled
 from calib.calibration import Calibration, Trait
 from calib.declaration import Check
 from calib.errors import InputError, LayoutError, suggest
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal, appraise
 from calib.estimation.claims import Rules, outlier_advice
-from calib.estimation.residuals import residual_rows
+from calib.estimation.dense.residuals import residual_rows
+from calib.estimation.inference import rescaled
 from calib.estimation.resolution import ANGLE_STEPS, resolution
 from calib.estimation.scatter import Scatter, added_deviation
 from calib.estimation.series_tests import (
@@ -232,7 +232,7 @@ class _DirectionSeries:
         fitted = search(drop=drop, among=among)
         if fitted.suspects and search(drop=False, among=_GROSS * among).suspects:
             fitted = search(drop=True, among=among)
-        appraisal = appraise(fitted, _RULES, where=f"in the {name} series")
+        appraisal = appraise(fitted, _RULES, step=step, where=f"in the {name} series")
         return cls(observations, centre, offsets, appraisal)
 
     @property

@@ -12,10 +12,10 @@ from calib.edm.baseline.baseline_file import BASELINE_COLUMNS, read_baseline
 from calib.edm.baseline.pillars import Baseline, KnownDistance
 from calib.edm.reduction.lines import LINE_HEADINGS
 from calib.errors import InputError
-from calib.estimation.budget import Budget, Term
+from calib.estimation.budget.terms import Budget, Term
+from calib.estimation.dense.leastsquares import Adjustment, Equation, adjust
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, coverage_factor, f_quantile
 from calib.estimation.inference import normal_estimate
-from calib.estimation.leastsquares import Adjustment, Equation, adjust
 from calib.options import Rows, option
 from calib.phrase import listing, phrase, plural
 from calib.plot import Axis, Plot, Trace

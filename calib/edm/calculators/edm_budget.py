@@ -8,9 +8,9 @@ from calib.edm.model import influences
 from calib.edm.model.budget_file import BudgetFile, example_budget, read_budget
 from calib.edm.reduction.lines import MeasuredLine
 from calib.edm.reduction.readings import ReducedReading
-from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
+from calib.estimation.budget.joint import JointBudget
+from calib.estimation.budget.tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
 from calib.estimation.inference import budgeted_estimate, no_better_than
-from calib.estimation.joint_budget import JointBudget
 from calib.observation import NOWHERE
 from calib.options import LENGTH, Document, Many, Measure, TextFile, option
 from calib.phrase import phrase

@@ -9,16 +9,15 @@ from calib.declaration import Calculator
 from calib.edm import geometry
 from calib.edm.geometry import HEIGHT
 from calib.errors import InputError
-from calib.estimation.budget import Budget, Term
+from calib.estimation.budget.terms import Budget, Term
 from calib.estimation.inference import budgeted_estimate
 from calib.options import Accuracy, DistanceAccuracy, Measure, option
 from calib.phrase import phrase
 from calib.result import Estimate, Heading, Result, Table
 from calib.units.definitions import Dimension
-from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Cell, Notation
+from calib.units.notation import DEGREES, METRES, MILLIMETRES, SIGHT_METRES, Cell
 
 _ANY_ANGLE = Measure(Dimension.ANGLE)
-_DEGREES = Notation(Dimension.ANGLE, "deg", 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,7 +151,7 @@ def _rise(options: SlopeOptions, chord: float, radius: float) -> float:
             ),
             mend=phrase(
                 "Check the heights, or the zenith angle: a level sight has {level}.",
-                level=_DEGREES.brief(math.pi / 2),
+                level=DEGREES.brief(math.pi / 2),
             ),
         )
     return rise

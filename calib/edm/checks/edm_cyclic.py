@@ -7,7 +7,7 @@ from statistics import covariance, fmean, median
 
 from calib.calibration import Calibration
 from calib.declaration import Check
-from calib.edm.correction import CYCLIC
+from calib.edm.corrections import CYCLIC
 from calib.edm.model import cyclic
 from calib.edm.model.cyclic import CYCLIC_ORDERS
 from calib.edm.model.report import ADVICE_ON_FAILURE, DISTANCE_AXIS, with_scatter
@@ -16,7 +16,7 @@ from calib.edm.presets import EdmOptions
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.claims import Claims, WhenUnchecked
-from calib.estimation.leastsquares import Equation
+from calib.estimation.dense.leastsquares import Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.observation import Observation, Origin, require_columns
 from calib.options import DROP_OUTLIERS, LENGTH, Count, option

@@ -9,7 +9,7 @@ from calib.edm import fieldwork
 from calib.edm.baseline import spacing
 from calib.edm.baseline.baseline_file import BASELINE_COLUMNS, read_baseline
 from calib.edm.baseline.pillars import Baseline
-from calib.edm.correction import DISTANCES
+from calib.edm.corrections import DISTANCES
 from calib.edm.model.equations import places_of, refuse_wrong_pillars, unknown_line_equations
 from calib.edm.model.report import (
     DISTANCE_AXIS,

@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 from calib.errors import InputError, suggest
-from calib.estimation.budget import AFFECTED
+from calib.estimation.budget.terms import AFFECTED
 from calib.observation import Origin
 from calib.options import Accuracy, Choice, DistanceAccuracy, Document, Measure, Option, TextFile
 from calib.phrase import listing

@@ -13,14 +13,12 @@ from calib.options import Choice, Option
 from calib.phrase import phrase
 from calib.plot import Axis, Plot, Trace
 from calib.result import Estimate, Hypothesis, Result
-from calib.units.definitions import Dimension
-from calib.units.notation import METRES, MILLIMETRES, SIGHT_METRES, Notation
+from calib.units.notation import DEGREES, METRES, MILLIMETRES, SIGHT_METRES
 
 _MOST_ORDERS = 2
 _LEAST_DOF = 3  # that must be left for testing an order
 _WEAK = 2.0  # times the uncertainty that evenly spread distances would give
 _HOPELESS = 50.0
-_DEGREES = Notation(Dimension.ANGLE, "deg", 0)
 
 CYCLIC_ORDERS = Option(
     "cyclic",
@@ -215,7 +213,7 @@ def _estimates(solution: LineSolution, order: int, period: float) -> list[Estima
     """The sine term, the cosine term and the amplitude of one order."""
     meaning = phrase(
         "times the sine or cosine of {turns} × slope distance ÷ {period}, and added",
-        turns=_DEGREES.brief(order * math.tau),
+        turns=DEGREES.brief(order * math.tau),
         period=METRES.brief(period),
     )
     fit = solution.appraisal

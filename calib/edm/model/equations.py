@@ -6,7 +6,7 @@ from calib.edm.baseline.order import place_pillars
 from calib.edm.model import cyclic
 from calib.edm.reduction.lines import MeasuredLine
 from calib.errors import InputError, LayoutError
-from calib.estimation.leastsquares import Equation, adjust
+from calib.estimation.dense.leastsquares import Equation, adjust
 from calib.phrase import phrase
 from calib.units.notation import SIGHT_METRES
 

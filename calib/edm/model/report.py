@@ -6,7 +6,7 @@ from dataclasses import replace
 from calib.edm.model.solution import OWN_SCATTER, LineSolution
 from calib.edm.reduction.lines import LINE_HEADINGS, MeasuredLine
 from calib.estimation import inference
-from calib.estimation.variance_components import Components
+from calib.estimation.dense.components import Components
 from calib.plot import Axis
 from calib.result import Estimate, Result
 from calib.units.notation import METRES, MILLIMETRES, NUMBER, SIGHT_METRES, Notation

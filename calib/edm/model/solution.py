@@ -14,11 +14,11 @@ import numpy as np
 from calib.edm.model.influences import Influence
 from calib.errors import LayoutError
 from calib.estimation.appraisal import Appraisal, outliers_of
+from calib.estimation.budget.joint import JointBudget
 from calib.estimation.claims import Basis, Rules, WhenUnchecked
-from calib.estimation.joint_budget import JointBudget
-from calib.estimation.leastsquares import Array, Equation, adjust, matrix_of
-from calib.estimation.snooping import Fit, Suspect, fit
-from calib.estimation.variance_components import Components, components
+from calib.estimation.dense.components import Components, components
+from calib.estimation.dense.leastsquares import Array, Equation, adjust, matrix_of
+from calib.estimation.dense.snooping import Fit, Suspect, fit
 from calib.options import Accuracy
 from calib.result import Effect
 from calib.units.notation import MILLIMETRES

@@ -16,9 +16,9 @@ from calib.edm.presets import EdmOptions
 from calib.edm.reduction.lines import MeasuredLine
 from calib.edm.reduction.readings import ReducedReading
 from calib.errors import InputError
-from calib.estimation.budget_tables import full_table
-from calib.estimation.joint_budget import JointBudget
-from calib.estimation.leastsquares import Combination
+from calib.estimation.budget.joint import JointBudget
+from calib.estimation.budget.tables import full_table
+from calib.estimation.dense.leastsquares import Combination
 from calib.observation import NOWHERE
 from calib.options import (
     LENGTH,

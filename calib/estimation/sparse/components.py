@@ -10,10 +10,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.components import Likelihood
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.dissection import Dissection
 from calib.estimation.sparse.normals import Normals, Singular, weighted
-from calib.estimation.variance_components import Likelihood
 
 _STEP = 1e-3  # of an observation's variance; the normal matrix is good to as much
 _APART = 5 * _STEP

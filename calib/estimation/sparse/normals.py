@@ -14,7 +14,7 @@ from scipy.linalg import lapack
 from scipy.sparse import csr_array
 
 from calib.errors import InputError
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.dissection import Dissection, Indices
 
 MOST_ENTRIES = 100_000_000  # of the factor: 0.8 GB

@@ -1,4 +1,4 @@
-"""Data snooping on sparse normal equations, by the rules of `snooping`.
+"""Data snooping on sparse normal equations, by the rules of `dense.snooping`.
 
 Leaving an observation out is a change of rank one, so each costs a solution and no new factor.
 """
@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from calib.estimation.leastsquares import Array
-from calib.estimation.snooping import Suspect, tau_limit
+from calib.estimation.dense.leastsquares import Array
+from calib.estimation.dense.snooping import Suspect, tau_limit
 from calib.estimation.sparse.normals import Normals
 
 UNCHECKED = 1e-6  # a redundancy number below this is rounding: nothing controls the observation

@@ -17,7 +17,7 @@ from calib.declaration import Check
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
-from calib.estimation.leastsquares import Equation, adjust, without
+from calib.estimation.dense.leastsquares import Equation, adjust, without
 from calib.level.fieldwork import staff_steps
 from calib.level.sight_fit import (
     PRECISION,

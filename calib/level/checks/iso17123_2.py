@@ -10,10 +10,11 @@ from calib.calibration import Calibration
 from calib.declaration import Check
 from calib.earth import EARTH_RADIUS
 from calib.errors import InputError, LayoutError
-from calib.estimation import inference, iso, snooping
+from calib.estimation import inference, iso
 from calib.estimation.appraisal import Appraisal, appraise
 from calib.estimation.claims import Rules
-from calib.estimation.leastsquares import Equation
+from calib.estimation.dense import snooping
+from calib.estimation.dense.leastsquares import Equation
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.estimation.series_tests import diagnose
 from calib.level.collimation import peg_equations

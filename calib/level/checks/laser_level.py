@@ -14,7 +14,7 @@ from calib.earth import EARTH_RADIUS, REFRACTION
 from calib.errors import LayoutError
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
-from calib.estimation.leastsquares import Equation, without
+from calib.estimation.dense.leastsquares import Equation, without
 from calib.level.collimation import determines
 from calib.level.fieldwork import REPEATS, staff_steps
 from calib.level.sight_fit import (
@@ -36,15 +36,14 @@ from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Plan
 from calib.result import Estimate, Heading, Hypothesis, Result, Verdict
 from calib.units.definitions import Dimension
-from calib.units.notation import METRES, MILLIMETRES, SECONDS, Notation
+from calib.units.notation import DEGREES, METRES, MILLIMETRES, SECONDS
 
-_BEARING = Notation(Dimension.ANGLE, "deg", 1)
 _BESIDE_M = 2.0
 _ERRORS = ("cone", "tilt_x", "tilt_y")
 _SIDES = tuple(math.radians(degrees) for degrees in (0, 90, 180, 270))
 # The bearing of each axis about which a laser can be calibrated, by the name of its tilt.
 _AXES = {"tilt_x": _SIDES[0], "tilt_y": _SIDES[1]}
-_ALL_ROUND = Axis("Bearing", _BEARING)
+_ALL_ROUND = Axis("Bearing", DEGREES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +83,7 @@ def plan(options: LaserLevelOptions) -> Plan:
                 number=number,
                 beside=METRES.brief(_BESIDE_M),
                 near=near.name,
-                side=_BEARING.brief(side),
+                side=DEGREES.brief(side),
                 peg=peg.name,
                 sight=METRES.brief(abs(peg.x - at)),
             )
@@ -96,8 +95,8 @@ def plan(options: LaserLevelOptions) -> Plan:
         "{first}, and its other sides {others}, clockwise from above. Use one staff and one "
         "receiver throughout.",
         length=METRES.brief(options.length),
-        first=_BEARING.brief(_SIDES[0]),
-        others=listing(map(_BEARING.brief, _SIDES[1:])),
+        first=DEGREES.brief(_SIDES[0]),
+        others=listing(map(DEGREES.brief, _SIDES[1:])),
     )
     return Plan(preparation, steps)
 
@@ -140,7 +139,7 @@ def evaluate(observations: Sequence[Observation], options: LaserLevelOptions) ->
         estimates=[*estimates, *reading_deviation(fit)],
         tests=[*tests, *fit.scatter_tests()],
         outliers=fit.outliers,
-        tables=[fit.table([*SIGHT_HEADINGS, Heading("hz", "Bearing", _BEARING)], rows)],
+        tables=[fit.table([*SIGHT_HEADINGS, Heading("hz", "Bearing", DEGREES)], rows)],
         plots=[_beam_plot(fit, bearings, options.tolerance), fit.plot(_ALL_ROUND, bearings)],
         covariance=fit.covariance(estimates),
         advice=[*advice, *fit.advice()],
@@ -148,7 +147,7 @@ def evaluate(observations: Sequence[Observation], options: LaserLevelOptions) ->
         notes=[
             phrase(
                 "Bearings are those of the staff, clockwise from the laser's own {zero} side.",
-                zero=_BEARING.brief(0.0),
+                zero=DEGREES.brief(0.0),
             ),
             *refraction_notes(fit, "cone", "cone error"),
         ],
@@ -197,7 +196,7 @@ def _size(fit: Appraisal, name: str, label: str, meaning: str, terms: dict[str, 
 
 
 def _tilt_of_axis(fit: Appraisal, name: str) -> Estimate:
-    label = phrase("Tilt towards {side}", side=_BEARING.brief(_AXES[name]))
+    label = phrase("Tilt towards {side}", side=DEGREES.brief(_AXES[name]))
     return fit.estimate(name, label, SECONDS, "positive where the beam falls there", signed=True)
 
 
@@ -207,7 +206,7 @@ def _direction(fit: Appraisal, tilt: Estimate, direction: float) -> list[Estimat
         return []
     turn = {"tilt_x": -math.sin(direction) / tilt.value, "tilt_y": math.cos(direction) / tilt.value}
     label, meaning = "Direction of tilt", "the bearing that the axis leans to"
-    return [fit.estimate("tilt_direction", label, _BEARING, meaning, terms=turn, offset=direction)]
+    return [fit.estimate("tilt_direction", label, DEGREES, meaning, terms=turn, offset=direction)]
 
 
 def _beam_plot(fit: Appraisal, bearings: Sequence[float], tolerance: float | None) -> Plot:
@@ -236,7 +235,7 @@ def _worst_effect(cone: Estimate, worst: Estimate, direction: float) -> str:
         rises="rises" if rises else "falls",
         error=MILLIMETRES.amount(worst.value * USUAL_SIGHT_M),
         sight=METRES.brief(USUAL_SIGHT_M),
-        bearing=_BEARING.amount((direction + math.pi) % math.tau if rises else direction),
+        bearing=DEGREES.amount((direction + math.pi) % math.tau if rises else direction),
     )
 
 
@@ -252,7 +251,7 @@ def _advice(test: Hypothesis, cone: Estimate, axes: Sequence[Estimate]) -> list[
         phrase(
             "{move} the beam on the {side} side by {error}",
             move="raise" if tilt.value > 0 else "lower",
-            side=_BEARING.brief(_AXES[tilt.name]),
+            side=DEGREES.brief(_AXES[tilt.name]),
             error=MILLIMETRES.amount(abs(tilt.value) * USUAL_SIGHT_M),
         )
         for tilt in axes

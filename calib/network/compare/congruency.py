@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.distributions import CONFIDENCE
-from calib.estimation.leastsquares import Array
 from calib.estimation.sparse.normals import weighted
 from calib.network.compare.epochs import Epochs
 from calib.network.progress import PROGRESS

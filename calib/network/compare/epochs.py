@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from calib.errors import InputError, LayoutError
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.dissection import Indices
 from calib.estimation.sparse.snooping import EXACT
 from calib.network.model import MeasurementKind, Network

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.inference import normal_estimate
-from calib.estimation.leastsquares import Array
 from calib.network.compare.congruency import Displacements
 from calib.network.compare.epochs import Epochs
 from calib.network.report.chart import network_map

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.network.compare.epochs import Epochs
 from calib.network.report.ellipses import f_limit, std_of
-from calib.network.report.table_builder import AXIS_AZIMUTH, TableBuilder
+from calib.network.report.table_builder import TableBuilder
 from calib.network.solve.layout import PLANE
 from calib.result import Table
-from calib.units.notation import PPM, SECONDS
+from calib.units.notation import DEGREES, PPM, SECONDS
 
 STRAIN_NOTE = (
     "Strain comes from the separate adjustments. Stretching is positive, e1 is the greatest, and "
@@ -110,7 +110,7 @@ def _strain(table: TableBuilder, groups: Sequence[list[int]], epochs: Epochs, at
     ):
         table.add(key, value, label, PPM)
         table.add(f"{key}_std", deviation, "σ" * (key in ("dilation", "shear")), PPM)
-    table.add("azimuth", (math.pi - twice) / 2 % math.pi, "Azimuth of e1", AXIS_AZIMUTH)
+    table.add("azimuth", (math.pi - twice) / 2 % math.pi, "Azimuth of e1", DEGREES)
     turn = std(0, -sine, cosine) / np.maximum(2 * shear, 1e-30)
     table.add("azimuth_std", np.minimum(turn, math.pi / math.sqrt(12)))  # at worst, any direction
     table.add("rotation", rotation, "Rotation", SECONDS)

@@ -7,8 +7,8 @@ from scipy import linalg, sparse, special
 from scipy.sparse import csr_array
 
 from calib.errors import InputError
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile
-from calib.estimation.leastsquares import Array
 from calib.network.report.precision import MOST_DENSE
 from calib.network.solve.datum import Datum
 from calib.network.solve.layout import PLANE, UP, NetworkLayout

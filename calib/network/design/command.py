@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.declaration import Calculator
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.normals import weighted
 from calib.network.design.aims import Aims, PlanQuality, detectable, noncentrality, require_small
 from calib.network.design.redesign import RedesignOptions, redesign

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.errors import InputError
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.network.design.aims import Aims
 from calib.network.design.candidates import candidates
 from calib.network.design.searches import Effort, add_effort, best_datum, move_points

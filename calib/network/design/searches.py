@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.errors import LayoutError
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.network.design.aims import Aims
 from calib.network.design.trial import PlanTrial
 from calib.network.model import COORDINATES, Network

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.network.design.aims import Aims, PlanQuality, detectable
 from calib.network.model import Measurement, Network
 from calib.network.report.ellipses import largest_deviations

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.dissection import Indices
 from calib.network.report.ellipses import Ellipses
 from calib.network.solve.layout import PLANE, Mask, NetworkLayout

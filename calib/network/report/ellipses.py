@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.distributions import CONFIDENCE, chi2_quantile, f_quantile
-from calib.estimation.leastsquares import Array
 from calib.network.solve.layout import UP
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.network.model import ANGLES
 from calib.network.report.chart import network_map
 from calib.network.report.ellipses import Ellipses, confidence_factor, largest_deviations, std_of

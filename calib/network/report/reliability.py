@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from calib.errors import InputError
-from calib.estimation.leastsquares import Array
-from calib.estimation.snooping import DETECTABLE
+from calib.estimation.dense.leastsquares import Array
+from calib.estimation.dense.snooping import DETECTABLE
 from calib.estimation.sparse.snooping import UNCHECKED
 from calib.network.model import ANGLES, Measurement
 from calib.network.report.precision import NetworkPrecision

@@ -6,15 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.network.model import Measurement
 from calib.network.report.ellipses import Ellipses
 from calib.network.solve.layout import Mask
 from calib.result import Heading, Table
-from calib.units.definitions import Dimension
-from calib.units.notation import MILLIMETRES, Cell, Notation
-
-AXIS_AZIMUTH = Notation(Dimension.ANGLE, "deg", 1)
+from calib.units.notation import DEGREES, MILLIMETRES, Cell, Notation
 
 
 class TableBuilder:
@@ -54,7 +51,7 @@ class TableBuilder:
         """Add the semi-axes of ellipses, and the azimuth of the major one."""
         self.add("a", ellipses.a, "a", MILLIMETRES, where=where)
         self.add("b", ellipses.b, "b", MILLIMETRES, where=where)
-        self.add("azimuth", ellipses.azimuth, "Azimuth of a", AXIS_AZIMUTH, where=where)
+        self.add("azimuth", ellipses.azimuth, "Azimuth of a", DEGREES, where=where)
 
     def add_ends(self, measurements: Sequence[Measurement]) -> None:
         """Add the kind of each measurement, and the points that it joins."""

@@ -8,11 +8,11 @@ from itertools import count
 import numpy as np
 
 from calib.errors import InputError, LayoutError
+from calib.estimation.dense.components import Components
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.distributions import coverage_factor
 from calib.estimation.inference import deviation_estimate, deviation_std
-from calib.estimation.leastsquares import Array
 from calib.estimation.sparse.components import SparseLikelihood
-from calib.estimation.variance_components import Components
 from calib.network.model import COORDINATES, DISTANCES, MeasurementKind
 from calib.network.progress import PROGRESS
 from calib.network.solve.layout import Mask, NetworkLayout

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from calib.errors import LayoutError
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.dissection import Indices
 from calib.network.model import COORDINATES, DISTANCES, MeasurementKind
 from calib.network.solve.layout import PLANE, UP, Mask, NetworkLayout, points_with_any

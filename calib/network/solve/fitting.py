@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from calib.estimation.claims import Basis, Claims, Rules, outlier_from
-from calib.estimation.snooping import Suspect
+from calib.estimation.dense.snooping import Suspect
 from calib.estimation.sparse.snooping import MOST_SUSPECTS, snoop
 from calib.network.model import Measurement
 from calib.network.progress import PROGRESS

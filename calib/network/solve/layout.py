@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from calib.errors import InputError
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.dissection import Indices
 from calib.network.model import (
     ANGLES,

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from calib.errors import InputError, LayoutError
-from calib.estimation.leastsquares import Array
+from calib.estimation.dense.leastsquares import Array
 from calib.estimation.sparse.dissection import Dissection, Indices
 from calib.estimation.sparse.normals import Normals, Singular, dissect, undetermined, weighted
 from calib.estimation.sparse.snooping import EXACT

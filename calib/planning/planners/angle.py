@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from calib.calibration import Trait
 from calib.declaration import Calculator
-from calib.estimation.budget import Budget, Term
+from calib.estimation.budget.terms import Budget, Term
 from calib.options import ANGLE, LENGTH, Count, Flag, Measure, option
 from calib.planning.options import INSTRUMENT_CENTERING, REQUIRED, TARGET_CENTERING, ZENITH
 from calib.planning.precisions import ANGLE_STD, PlannerOptions, planner, precision

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
-from calib.estimation.budget import Budget, Term
+from calib.estimation.budget.terms import Budget, Term
 from calib.options import LENGTH, Accuracy, Count, Flag, option
 from calib.planning.options import (
     DISTANCE_STD,

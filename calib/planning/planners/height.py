@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.earth import EARTH_RADIUS
-from calib.estimation.budget import Budget, Term
+from calib.estimation.budget.terms import Budget, Term
 from calib.options import LENGTH, Accuracy, Choice, Count, Measure, option
 from calib.planning.options import DISTANCE_STD, REQUIRED, ZENITH, ZENITH_STD
 from calib.planning.precisions import ANGLE_STD, LENGTH_STD, PlannerOptions, planner, precision

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from calib.declaration import Calculator
-from calib.estimation.budget import Budget, Term
-from calib.estimation.budget_tables import short_table
+from calib.estimation.budget.tables import short_table
+from calib.estimation.budget.terms import Budget, Term
 from calib.estimation.propagation import Values, propagate_si, required_stds
 from calib.options import LENGTH, Accuracy, Measure, option
 from calib.planning.options import DIRECTION_STD, DISTANCE_STD

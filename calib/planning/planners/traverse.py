@@ -8,9 +8,9 @@ import numpy as np
 
 from calib.declaration import Calculator
 from calib.errors import InputError
-from calib.estimation.budget import Budget, Term
-from calib.estimation.budget_tables import short_table
-from calib.estimation.leastsquares import Array
+from calib.estimation.budget.tables import short_table
+from calib.estimation.budget.terms import Budget, Term
+from calib.estimation.dense.leastsquares import Array
 from calib.options import ANGLE, LENGTH, Accuracy, Count, Many, Measure, Rows, option
 from calib.phrase import phrase
 from calib.planning.options import DIRECTION_STD, DISTANCE_STD

@@ -80,7 +80,8 @@ class _Corrector:
             try:
                 changes = calibration.correction.changes(observation, terms)
             except Uncorrectable as lack:
-                self.doubts[f"Not corrected ({calibration.correction.what}), for {lack}"] += 1
+                what, words = calibration.correction.what, "Not corrected ({what}), for {lack}"
+                self.doubts[phrase(words, what=what, lack=lack.args[0])] += 1
                 continue
             observation = replace(observation, **changes)  # type: ignore[arg-type]
             self.used[calibration] += 1

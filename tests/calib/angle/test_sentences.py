@@ -9,7 +9,7 @@ import pytest
 import calib
 from calib import InputError, Observation
 from calib.angle import CHECKS as REGISTERED
-from calib.angle.applying import FACE_CORRECTIONS
+from calib.angle.corrections import FACE_CORRECTIONS
 from calib.calibration import Uncorrectable
 from calib.catalogue import CHECKS
 from calib.options import parse_options

@@ -9,10 +9,10 @@ from GTC import reporting, type_a, ureal
 
 from calib import Origin, Verdict
 from calib.estimation.appraisal import Held, appraise, pool
-from calib.estimation.budget import Term
+from calib.estimation.budget.terms import Term
 from calib.estimation.claims import Basis, Rules, WhenUnchecked
-from calib.estimation.leastsquares import Equation, response_to, without
-from calib.estimation.snooping import fit
+from calib.estimation.dense.leastsquares import Equation, response_to, without
+from calib.estimation.dense.snooping import fit
 from calib.units.notation import MILLIMETRES, SECONDS, DisplayUnits
 
 RULES = Rules(notation=MILLIMETRES)

@@ -7,9 +7,9 @@ from GTC import ureal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calib.estimation.budget import Budget, Term
-from calib.estimation.budget_tables import full_table, short_table
-from calib.estimation.joint_budget import JointBudget
+from calib.estimation.budget.joint import JointBudget
+from calib.estimation.budget.tables import full_table, short_table
+from calib.estimation.budget.terms import Budget, Term
 from calib.result import Effect
 from calib.units.notation import MILLIMETRES
 

@@ -5,13 +5,13 @@ import pytest
 from scipy.sparse import csr_array
 
 from calib.errors import InputError
-from calib.estimation.leastsquares import Equation
-from calib.estimation.snooping import fit
+from calib.estimation.dense.components import Components, components
+from calib.estimation.dense.leastsquares import Equation
+from calib.estimation.dense.snooping import fit
 from calib.estimation.sparse import normals as sparse
 from calib.estimation.sparse.components import SparseLikelihood
 from calib.estimation.sparse.normals import Normals, dissect, undetermined
 from calib.estimation.sparse.snooping import snoop
-from calib.estimation.variance_components import Components, components
 
 
 def design_of(pairs, size):

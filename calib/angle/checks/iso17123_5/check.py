@@ -21,7 +21,7 @@ from calib.errors import LayoutError
 from calib.estimation import inference, iso
 from calib.estimation.appraisal import Appraisal, outliers_in, pool
 from calib.estimation.claims import outlier_advice
-from calib.estimation.leastsquares import Equation, adjust
+from calib.estimation.dense.leastsquares import Equation, adjust
 from calib.estimation.resolution import LENGTH_STEPS, resolution, rounding_std
 from calib.observation import Observation, require_columns
 from calib.options import DROP_OUTLIERS, LENGTH, option

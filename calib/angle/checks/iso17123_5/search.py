@@ -15,8 +15,8 @@ from calib.angle.checks.iso17123_5.model import PointSet, Triangle
 from calib.angle.reporting import RULES
 from calib.estimation.appraisal import Appraisal, appraise
 from calib.estimation.claims import Rules
-from calib.estimation.leastsquares import Equation, adjust, matrix_of
-from calib.estimation.snooping import Fit, fit
+from calib.estimation.dense.leastsquares import Equation, adjust, matrix_of
+from calib.estimation.dense.snooping import Fit, fit
 from calib.units.notation import MILLIMETRES, Cell
 
 _SEARCHES = 2  # for blunders in one result: in position and in height

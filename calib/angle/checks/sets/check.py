@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from calib.angle.applying import FACE_CORRECTIONS
 from calib.angle.checks.sets.single_angles import adjust_angles, misclosure
 from calib.angle.checks.sets.tables import (
     angle_table,
@@ -13,17 +12,11 @@ from calib.angle.checks.sets.tables import (
     means_table,
     setup_table,
 )
+from calib.angle.corrections import FACE_CORRECTIONS
 from calib.angle.face_errors import FACE_ERRORS, FACE_RULES, FaceErrors, face_errors
-from calib.angle.layout import ANGLES, STATION, round_the_horizon, two_face_set
+from calib.angle.fieldwork import ANGLES, STATION, round_the_horizon, two_face_set
 from calib.angle.options import SETS
-from calib.angle.reporting import (
-    DEGREES,
-    RULES,
-    last_digit_warnings,
-    not_used,
-    rescaled,
-    unchecked_warnings,
-)
+from calib.angle.reporting import RULES, last_digit_warnings, not_used, unchecked_warnings
 from calib.angle.rounds import split_pointings
 from calib.angle.stations import (
     MOST_SIDE_SHOTS,
@@ -38,6 +31,7 @@ from calib.errors import InputError, suggest
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal, Pool, appraise, outliers_in, pool
 from calib.estimation.claims import Basis, Claims, outlier_advice
+from calib.estimation.inference import rescaled
 from calib.observation import Observation, require_columns
 from calib.options import ANGLE, DROP_OUTLIERS, Choice, Flag, Many, Text, option, unused
 from calib.phrase import listing, phrase
@@ -45,7 +39,7 @@ from calib.plot import Axis, Plot, Trace
 from calib.procedure import Mark, Measurand, Plan, Step
 from calib.result import Estimate, Hypothesis, Result, Verdict
 from calib.units.definitions import DEGREE
-from calib.units.notation import COUNT, MILLIMETRES, SECONDS, Notation
+from calib.units.notation import COUNT, DEGREES, MILLIMETRES, SECONDS, Notation
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,8 +7,8 @@ from calib.angle.stations import rough_directions, rounding_floor
 from calib.errors import InputError, LayoutError
 from calib.estimation.appraisal import Appraisal, appraise
 from calib.estimation.claims import Rules
-from calib.estimation.leastsquares import Equation
-from calib.estimation.snooping import fit
+from calib.estimation.dense.leastsquares import Equation
+from calib.estimation.dense.snooping import fit
 from calib.observation import Observation, require_columns
 from calib.phrase import listing
 from calib.units.definitions import wrap

@@ -6,7 +6,7 @@ from dataclasses import replace
 from calib.edm.checks.edm_baseline.analysis import BaselineAnalysis
 from calib.edm.model.report import ADVICE_ON_FAILURE
 from calib.estimation import inference
-from calib.estimation.budget import Budget
+from calib.estimation.budget.terms import Budget
 from calib.phrase import phrase
 from calib.result import Result, Verdict
 from calib.units.notation import MILLIMETRES, PPM

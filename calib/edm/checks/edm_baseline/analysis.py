@@ -15,7 +15,7 @@ from calib.edm.reduction.lines import ReducedLines
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
 from calib.estimation.claims import Basis
-from calib.estimation.leastsquares import Equation
+from calib.estimation.dense.leastsquares import Equation
 from calib.result import Estimate, Result
 
 NAME, TITLE = "edm-baseline", "EDM baseline"

@@ -8,13 +8,13 @@ from calib.edm.baseline.pillars import Baseline
 from calib.edm.checks.edm_baseline.advice import with_advice
 from calib.edm.checks.edm_baseline.analysis import BaselineAnalysis, analyse
 from calib.edm.checks.edm_baseline.options import BaselineOptions
-from calib.edm.correction import CorrectionCurve
+from calib.edm.corrections import CorrectionCurve
 from calib.edm.model.equations import known_baseline_equations, refuse_wrong_pillars
 from calib.edm.model.report import DISTANCE_AXIS
 from calib.edm.reduction.lines import MeasuredLine, reduce_lines
 from calib.errors import InputError
 from calib.estimation import inference
-from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
+from calib.estimation.budget.tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
 from calib.estimation.claims import Claims
 from calib.observation import Observation
 from calib.options import Accuracy

@@ -11,7 +11,7 @@ from calib.edm.checks.edm_baseline import analysis
 from calib.edm.checks.edm_baseline.calibration import calibrate
 from calib.edm.checks.edm_baseline.options import BaselineOptions
 from calib.edm.checks.edm_baseline.survey import survey
-from calib.edm.correction import DISTANCES
+from calib.edm.corrections import DISTANCES
 from calib.edm.model import cyclic
 from calib.edm.model.budget_file import read_budget
 from calib.observation import Observation

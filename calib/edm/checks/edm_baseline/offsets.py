@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from calib.errors import LayoutError
-from calib.estimation.leastsquares import Equation
-from calib.estimation.snooping import fit
+from calib.estimation.dense.leastsquares import Equation
+from calib.estimation.dense.snooping import fit
 from calib.observation import Observation
 from calib.phrase import phrase
 from calib.units.definitions import ARCSEC

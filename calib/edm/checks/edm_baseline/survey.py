@@ -15,7 +15,7 @@ from calib.edm.model.equations import distance_terms, places_of, unknown_line_eq
 from calib.edm.model.report import chainage_estimates
 from calib.edm.reduction.lines import LINE_HEADINGS, reduce_lines
 from calib.errors import InputError
-from calib.estimation.budget_tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
+from calib.estimation.budget.tables import UNCERTAINTY_HEADINGS, full_table, uncertainty_cells
 from calib.estimation.inference import no_better_than
 from calib.observation import Observation
 from calib.options import Document

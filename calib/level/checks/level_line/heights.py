@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from calib.estimation.leastsquares import Equation, adjust
-from calib.estimation.snooping import Fit
+from calib.estimation.dense.leastsquares import Equation, adjust
+from calib.estimation.dense.snooping import Fit
 from calib.level.checks.level_line.legs import Leg
 from calib.level.checks.level_line.sections import LineSection
 from calib.phrase import listing

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calib.estimation import inference, snooping
+from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal, appraise
-from calib.estimation.budget import Budget, Term
+from calib.estimation.budget.terms import Budget, Term
 from calib.estimation.claims import Basis, Claims, Rules
+from calib.estimation.dense import snooping
+from calib.estimation.dense.leastsquares import Equation
 from calib.estimation.distributions import CONFIDENCE, f_quantile
-from calib.estimation.leastsquares import Equation
 from calib.level.checks.level_line.legs import Leg
 from calib.result import Estimate
 from calib.units.notation import MILLIMETRES, STAFF_METRES

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from calib.estimation import snooping
 from calib.estimation.appraisal import Appraisal, appraise
 from calib.estimation.claims import Rules
-from calib.estimation.leastsquares import Equation
+from calib.estimation.dense import snooping
+from calib.estimation.dense.leastsquares import Equation
 from calib.level.setups import setups_of, without_peg_tests
 from calib.observation import Observation, Origin, group_by
 from calib.plot import Axis, Plot, Trace, point_traces

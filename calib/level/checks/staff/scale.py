@@ -8,9 +8,9 @@ from statistics import fmean
 from calib.errors import InputError, LayoutError
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
-from calib.estimation.budget import Budget, Term
+from calib.estimation.budget.terms import Budget, Term
 from calib.estimation.claims import Basis
-from calib.estimation.leastsquares import Equation
+from calib.estimation.dense.leastsquares import Equation
 from calib.estimation.scatter import Scatter, added_deviation
 from calib.level import thermal
 from calib.level.checks.staff.pins import Fitter, Pin, fit_plot, residuals_table

@@ -8,7 +8,7 @@ from statistics import fmean
 from calib.errors import LayoutError
 from calib.estimation import inference
 from calib.estimation.appraisal import Appraisal
-from calib.estimation.leastsquares import Equation, without
+from calib.estimation.dense.leastsquares import Equation, without
 from calib.level.checks.staff.pins import Fitter, Pin, fit_plot, residuals_table
 from calib.phrase import listing, phrase
 from calib.result import Result

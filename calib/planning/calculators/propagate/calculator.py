@@ -7,7 +7,7 @@ from typing import Any
 
 from calib.declaration import Calculator
 from calib.errors import InputError, suggest
-from calib.estimation.budget_tables import short_table
+from calib.estimation.budget.tables import short_table
 from calib.estimation.propagation import Correlations, Values, propagate_si, required_stds
 from calib.options import RATIO, Choice, Many, Text, option
 from calib.planning.calculators.propagate import expression

@@ -7,9 +7,9 @@ from typing import Self
 from calib.calibration import Changes, Correction, Values, scaled
 from calib.edm.model import cyclic
 from calib.errors import InputError
-from calib.estimation.budget import Budget
+from calib.estimation.budget.joint import JointBudget
+from calib.estimation.budget.terms import Budget
 from calib.estimation.inference import budgeted_estimate, no_better_than
-from calib.estimation.joint_budget import JointBudget
 from calib.observation import Observation
 from calib.phrase import phrase
 from calib.result import Estimate, Result

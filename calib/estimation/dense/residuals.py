@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from calib.estimation.leastsquares import Adjustment
-from calib.estimation.snooping import DETECTABLE, Fit
+from calib.estimation.dense.leastsquares import Adjustment
+from calib.estimation.dense.snooping import DETECTABLE, Fit
 from calib.plot import Axis, Plot, Trace, point_traces
 from calib.result import Heading
 from calib.units.notation import NUMBER, Cell, Notation

@@ -3,8 +3,8 @@ import pytest
 from scipy import optimize
 
 from calib import LayoutError
-from calib.estimation.leastsquares import Equation, adjust
-from calib.estimation.variance_components import components
+from calib.estimation.dense.components import components
+from calib.estimation.dense.leastsquares import Equation, adjust
 
 LENGTHS = np.linspace(20, 1000, 40)
 PATTERNS = {"a": np.ones(40), "b": LENGTHS}

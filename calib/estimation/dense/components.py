@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.errors import LayoutError
+from calib.estimation.dense.leastsquares import Array, Equation, matrix_of
 from calib.estimation.distributions import coverage_factor
-from calib.estimation.leastsquares import Array, Equation, matrix_of
 from calib.phrase import listing
 
 # Gains in deviance that no longer matter: to an estimate, and to the edge of its interval.

@@ -1,7 +1,7 @@
 """The one uncertainty budget: independent terms that add in squares, as the GUM has it.
 
 Checks, planners and calculators all use it. It needs no numpy, so that a planner starts quickly.
-Where several estimates share their sources, `joint_budget` gives the `Budget` of each.
+Where several estimates share their sources, `joint` gives the `Budget` of each.
 """
 
 import math

@@ -5,12 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calib.estimation.dense.leastsquares import Adjustment, Equation, adjust
 from calib.estimation.distributions import CONFIDENCE, normal_quantile, tau_quantile
-from calib.estimation.leastsquares import Adjustment, Equation, adjust
 from calib.estimation.resolution import largest_flicker, rounding_step
-from calib.plot import Axis, Plot, Trace, point_traces
-from calib.result import Heading, Outlier, Table
-from calib.units.notation import NUMBER, Cell, Notation
 
 # Baarda's choice: a blunder counts as detectable if a 0.1 % test finds it four times in five.
 DETECTABLE = normal_quantile(1 - 0.001 / 2) + normal_quantile(0.8)
@@ -38,80 +35,6 @@ class Fit:
     def left_out(self) -> Collection[int]:
         """The indices of the equations that the adjustment does not rest on."""
         return self.suspects if self.dropped else ()
-
-    def outliers(self, notation: Notation) -> list[Outlier]:
-        """The suspects, for a result."""
-        return [
-            Outlier(
-                self.equations[index].origin,
-                f"{self.equations[index].label} is {notation.text(abs(suspect.blunder))} "
-                "off what the others give",
-                suspect.statistic,
-                suspect.limit,
-                self.dropped,
-            )
-            for index, suspect in sorted(self.suspects.items())
-        ]
-
-    def advice(self) -> list[str]:
-        """What to do about suspects that are still in."""
-        if not self.suspects or self.dropped:
-            return []
-        return [
-            "Check the flagged observations against the field book and measure them again, "
-            "or leave them out with --drop-outliers."
-        ]
-
-    def residual_rows(self) -> list[dict[str, Cell]]:
-        """For each equation, its residual and how well the others control it."""
-        solved = self.adjustment
-        position = iter(range(len(solved.equations)))
-        rows = []
-        for index, equation in enumerate(self.equations):
-            row: dict[str, Cell] = {"line": equation.origin.line, "outlier": index in self.suspects}
-            if self.dropped and index in self.suspects:
-                row["residual"] = solved.value(equation.terms) - equation.observed
-                row |= dict.fromkeys(("redundancy", "standardised", "smallest_blunder"))
-            else:
-                row |= _control(solved, next(position))
-            rows.append(row)
-        return rows
-
-    def table(
-        self, headings: Sequence[Heading], rows: Sequence[dict[str, Cell]], notation: Notation
-    ) -> Table:
-        """The table of residuals, after a check's own columns for the same equations."""
-        return Table(
-            "residuals",
-            "Residuals (adjusted less observed)",
-            [
-                *headings,
-                Heading("residual", "Residual", notation),
-                Heading("redundancy", "Redund.", NUMBER),
-                Heading("standardised", "τ", NUMBER),
-                Heading("smallest_blunder", "Detects", notation),
-                Heading("outlier", "Outlier"),
-            ],
-            [own | ours for own, ours in zip(rows, self.residual_rows(), strict=True)],
-        )
-
-    def plot(self, axis: Axis, positions: Sequence[float], notation: Notation) -> Plot:
-        """The residuals over whatever the check measures along."""
-        residuals = [self.adjustment.value(each.terms) - each.observed for each in self.equations]
-        traces = [Trace("", "bound", [min(positions), max(positions)], [0.0, 0.0])]
-        traces += point_traces(positions, residuals, self.suspects)
-        return Plot("Residuals", axis, Axis("Residual", notation), traces)
-
-
-def _control(solved: Adjustment, index: int) -> dict[str, Cell]:
-    checked = bool(solved.redundancy[index])
-    smallest = DETECTABLE * solved.sigma0 * float(solved.blunder_cofactor[index])
-    return {
-        "residual": float(solved.residuals[index]),
-        "redundancy": float(solved.redundancy[index]),
-        "standardised": float(solved.normalised[index]) / solved.sigma0 if checked else None,
-        "smallest_blunder": smallest if checked else None,
-    }
 
 
 def fit(

@@ -5,7 +5,7 @@ value less the observed one.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,11 +13,8 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from calib.errors import LayoutError
-from calib.estimation.inference import normal_estimate
 from calib.observation import NOWHERE, Origin
 from calib.phrase import listing
-from calib.result import Covariance, Estimate
-from calib.units.notation import Notation
 
 Array = NDArray[np.float64]
 Combination = Mapping[str, float]
@@ -91,37 +88,6 @@ class Adjustment:
     def std(self, terms: Combination) -> float:
         """The standard uncertainty of a combination, correlations included."""
         return self.sigma0 * self.unit_weight_std(terms)
-
-    def estimate(
-        self,
-        name: str,
-        label: str,
-        notation: Notation,
-        meaning: str = "",
-        *,
-        terms: Combination | None = None,
-        offset: float = 0.0,
-        signed: bool = False,
-    ) -> Estimate:
-        """The unknown of that name, or `offset` plus a combination, for a result."""
-        terms = {name: 1.0} if terms is None else terms
-        return normal_estimate(
-            name,
-            label,
-            offset + self.value(terms),
-            self.std(terms),
-            notation,
-            dof=self.dof if self.estimated else None,
-            meaning=meaning,
-            signed=signed,
-        )
-
-    def covariance(self, names: Iterable[str]) -> Covariance:
-        """The covariance of the named unknowns, for a result."""
-        chosen = tuple(names)
-        index = [self.names.index(name) for name in chosen]
-        matrix = self.sigma0**2 * self.root[index] @ self.root[index].T
-        return Covariance(chosen, tuple(map(tuple, matrix.tolist())))
 
 
 def adjust(equations: Sequence[Equation], *, prior: float = 1.0, floor: float = 0.0) -> Adjustment:

@@ -1,13 +1,12 @@
 """The budget of several estimates that share their sources, and so are correlated."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from calib.estimation.budget import Budget, Term
-from calib.estimation.leastsquares import Combination
+from calib.estimation.budget.terms import Budget, Term
 from calib.options import Accuracy
 from calib.result import Covariance, Effect
 
@@ -25,7 +24,7 @@ class JointBudget:
     least: Accuracy | None = None
     rounded_dof: bool = False
 
-    def of(self, combination: Combination) -> Budget:
+    def of(self, combination: Mapping[str, float]) -> Budget:
         """The budget of a linear combination of the estimates, their correlations included."""
         row = np.zeros(len(self.names))
         for name, factor in combination.items():

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from calib import Estimate, LayoutError, Verdict
+from calib.estimation.dense.leastsquares import Equation, adjust
+from calib.estimation.dense.residuals import residual_rows
+from calib.estimation.dense.snooping import fit
 from calib.estimation.distributions import tau_quantile
 from calib.estimation.inference import effort_to_settle, global_test, within_tolerance
-from calib.estimation.leastsquares import Equation, adjust
-from calib.estimation.snooping import fit
 from calib.units.notation import NUMBER
 
 
@@ -53,7 +54,7 @@ def test_a_planted_blunder_is_flagged_and_stays_in_unless_dropped():
     assert list(kept.suspects) == [4]
     assert kept.suspects[4].blunder == pytest.approx(0.3, abs=0.03)
     assert (kept.adjustment.dof, dropped.adjustment.dof) == (10, 9)
-    assert dropped.residual_rows()[4]["residual"] == pytest.approx(-0.3, abs=0.03)
+    assert residual_rows(dropped)[4]["residual"] == pytest.approx(-0.3, abs=0.03)
 
 
 def test_clean_data_raise_about_one_alarm_in_twenty():

@@ -3,11 +3,11 @@
 import math
 
 from calib.angle.face_errors import horizontal_terms
-from calib.angle.reporting import DEGREES
 from calib.calibration import Changes, Correction, Uncorrectable, Values
 from calib.observation import Observation
 from calib.phrase import phrase
 from calib.units.definitions import DEGREE
+from calib.units.notation import DEGREES
 
 _NEAR_PLUMB = DEGREE
 

@@ -7,7 +7,7 @@ same in per cent in the short table, and from 0 to 1 in the full one; scripts re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from calib.estimation.budget import AFFECTED, Budget, Term
+from calib.estimation.budget.terms import AFFECTED, Budget, Term
 from calib.phrase import phrase
 from calib.result import Estimate, Heading, Table
 from calib.units.notation import (

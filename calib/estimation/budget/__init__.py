@@ -1,0 +1,1 @@
+"""The one uncertainty budget: of one quantity, of correlated estimates, and as a table."""

@@ -1,0 +1,1 @@
+"""Least squares with named unknowns, its outliers, its residuals and its variance components."""
