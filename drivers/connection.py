@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from calib.clock import now
 from calib.errors import InputError, suggest
@@ -12,6 +12,7 @@ from calib.identity import Identity, Setting
 from calib.observation import Observation
 from calib.phrase import listing
 from calib.procedure import ALONGSIDE, Measurand, Step
+from calib.records.job.entries import ConnectionRecord
 from drivers import staging
 from drivers.devices import PLUGINS, SENSORS, all_devices, device_named, sensor_names
 from drivers.errors import DeviceError, LinkDown, NoReply, unusable
@@ -157,19 +158,20 @@ class Connection:
         own = self.device.measures | _WEATHER if self.sensor else self.device.measures
         return own | CREW_READS if self.simulated and Measurand.ANGLES in own else own
 
-    def describe(self) -> dict[str, Any]:
+    def record(self) -> ConnectionRecord:
         """What a job records about this connection."""
         sensor = None if self._sensor_is_crews else self.sensor
         # A replay is no measurement made today, whatever instrument was recorded.
         unreal = self.link.port.startswith(REPLAY) or bool(sensor and sensor.simulated)
-        return {
-            "device": self.device.name,
-            "port": self.link.port,
-            "serial_settings": str(self.link.settings),
-            "identity": asdict(self.identity),
-            "settings": self.settings,
-            "simulated": self.simulated or unreal,
-        } | ({"weather": sensor.describe()} if sensor else {})
+        return ConnectionRecord(
+            self.device.name,
+            self.link.port,
+            str(self.link.settings),
+            self.identity,
+            dict(self.settings),
+            simulated=self.simulated or unreal,
+            weather=sensor.record() if sensor else None,
+        )
 
     def measure(self, wanted: Iterable[str] | None = None) -> Observation:
         """Measure once: what the device usually gives, or "angles", "distance", "tilt", ...

@@ -1,10 +1,12 @@
 import json
 import os
+import sys
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
 
+from calib.phrase import Phrase
 from tui.cli.main import invoke
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -17,6 +19,19 @@ def home(tmp_path, monkeypatch):
     """No test touches the user's own data folder."""
     monkeypatch.setenv("FIELDCHECK_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True)
+def no_quantity_is_lost(monkeypatch):
+    """An f-string would fix a phrase's quantities in the default units, so calib may use none."""
+
+    def guarded(text, style):
+        caller = sys._getframe(1).f_globals["__name__"]
+        if caller.startswith(("calib.", "drivers.")):
+            pytest.fail(f"{caller} formats '{text}' as plain text. Build it with phrase().")
+        return str.__format__(text, style)
+
+    monkeypatch.setattr(Phrase, "__format__", guarded, raising=False)
 
 
 @dataclass

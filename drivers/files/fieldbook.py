@@ -8,7 +8,7 @@ from typing import Any
 
 from calib.errors import InputError
 from calib.observation import Observation, Origin
-from calib.phrase import listing, phrase
+from calib.phrase import listing, phrase, plural
 from drivers.files.values import DAMAGED, StatedUnits, UnitNeeded
 from drivers.source import Dataset, Source
 
@@ -148,11 +148,16 @@ class FieldBook(ABC):
         name, warnings = self.source.name, self._warnings
         if self._more_lines:
             warnings.append(
-                f"{name}: {len(self._more_lines)} more records have faults, "
-                f"on lines {listing(self._more_lines)}."
+                plural(
+                    len(self._more_lines),
+                    "{name}: one more record has a fault, on line {lines}.",
+                    "{name}: {count} more records have faults, on lines {lines}.",
+                    name=name,
+                    lines=listing(self._more_lines),
+                )
             )
         if self.coordinates and not self.drafts:
-            warnings.insert(
-                0, f"It has {self.coordinates} coordinate records, which are not observations."
-            )
+            one = "It has one coordinate record, which is not an observation."
+            many = "It has {count} coordinate records, which are not observations."
+            warnings.insert(0, plural(self.coordinates, one, many))
         return Dataset("", self.drafts, warnings)  # the Format that called for it fills in its name

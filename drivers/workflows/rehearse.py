@@ -24,7 +24,8 @@ from calib.procedure import Handling, Measurand, Plan
 from calib.result import Estimate, Heading, Result, Table
 from calib.units.definitions import wrap
 from calib.units.notation import MILLIMETRES, SECONDS, Cell
-from drivers.connection import SIM, Connection, connect
+from drivers.connection import Connection, connect
+from drivers.staging import SIM
 from drivers.workflows.evaluate import load_options
 from drivers.workflows.rig import Rig
 from drivers.workflows.run.walk import Walk
@@ -38,20 +39,31 @@ class NoiseOptions(PlannerOptions):
     """The noise of the instrument that will do the check."""
 
     staff_noise: float = precision(
-        LENGTH_STD, "Of one staff reading.", "0.1mm", Trait.STAFF_READING
+        LENGTH_STD, "The standard deviation of one staff reading.", "0.1mm", Trait.STAFF_READING
     )
     distance_noise: Accuracy = precision(
-        DistanceAccuracy(), "Of one distance.", "0.5mm+0.5ppm", Trait.DISTANCE
+        DistanceAccuracy(),
+        "The standard deviation of one distance.",
+        "0.5mm+0.5ppm",
+        Trait.DISTANCE,
     )
-    pointing_noise: float = precision(ANGLE_STD, "Of one pointing.", "1.5arcsec", Trait.POINTING)
+    pointing_noise: float = precision(
+        ANGLE_STD, "The standard deviation of one pointing.", "1.5arcsec", Trait.POINTING
+    )
     reading_noise: float = precision(
-        ANGLE_STD, "Of one circle reading.", "0.5arcsec", Trait.CIRCLE_READING
+        ANGLE_STD,
+        "The standard deviation of one circle reading.",
+        "0.5arcsec",
+        Trait.CIRCLE_READING,
     )
     centering_noise: float = precision(
-        LENGTH_STD, "Of a target centred anew.", "0.75mm", Trait.CENTERING
+        LENGTH_STD, "The standard deviation of centering a target.", "0.75mm", Trait.CENTERING
     )
     mark_noise: float = precision(
-        LENGTH_STD, "Of reading a plummet's mark.", "0.2mm", Trait.PLUMMET_MARK
+        LENGTH_STD,
+        "The standard deviation of reading a plummet's mark.",
+        "0.2mm",
+        Trait.PLUMMET_MARK,
     )
 
     def planted(self) -> dict[str, float]:

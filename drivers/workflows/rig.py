@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from enum import StrEnum
 
 from calib.errors import InputError
-from calib.observation import NOWHERE
 from calib.records.job.entries import ConnectionRecord
 from drivers.connection import Connection
 from drivers.errors import LinkDown, NoReply
@@ -66,7 +65,7 @@ class Rig:
         """What a job records about the instrument, as it is now."""
         if self.connection is None:
             return ConnectionRecord(MANUAL)
-        return ConnectionRecord.from_json(self.connection.describe(), NOWHERE)
+        return self.connection.record()
 
     def interrupt(self) -> None:
         """From another thread, end the wait for the instrument. This returns at once."""

@@ -28,7 +28,7 @@ LINE = Step(
 def test_each_distance_gets_the_weather_and_can_be_read_again(sensor):
     with connect("disto", AIR, weather_device=sensor, weather_port="sim://") as meter:
         seen = meter.measure()
-        assert meter.describe()["weather"]["device"] == sensor
+        assert meter.record().weather.device == sensor
     assert air(seen) == (21.5, 987.6, 44)
     assert decode_stored(meter.device, seen.origin.raw) == replace(seen, time=None)
 

@@ -140,7 +140,7 @@ def _settings(connection: ConnectionRecord, units: DisplayUnits) -> Iterator[tup
         if isinstance(value, float):
             value = units(notation).brief(value) if notation else f"{value:.6g}"
         if text := units.cell(value, None):
-            yield _label(name), text + " (as stated)" * (name in connection.stated)
+            yield _label(name), text + " (as stated)" if name in connection.stated else text
     if sensor := connection.weather:
         names = (sensor.identity.model or sensor.device, sensor.identity.serial)
         yield "Weather sensor", " no. ".join(filter(None, names))

@@ -7,8 +7,8 @@ from calib.options import declared, dump_options
 from calib.records.job.entries import ConnectionRecord, ObservationRecord, ResultRecord, RunRecord
 from calib.records.job.journal import Job
 from calib.result import Result
-from drivers.connection import SIM
 from drivers.manual import MANUAL
+from drivers.staging import SIM
 from drivers.workflows.evaluate import load_options
 
 

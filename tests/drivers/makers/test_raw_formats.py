@@ -287,7 +287,7 @@ def test_a_lost_gts6_block_spoils_no_record_beyond_it(write, block, fault):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("110001+000000P1 81..00+00001000 82..00+00002000 \n", "GSI.*\n.*1 coordinate records"),
+        ("110001+000000P1 81..00+00001000 82..00+00002000 \n", "GSI.*\n.*one coordinate record"),
         ("CO,Nikon RAW data format V2.00\nUP,1,,1,2,3,\nUP,2,,1,2,3,\n", "2 coordinate records"),
         ("110001+000000P1 21.322+1000\n", "f:1: '21.322.1000' is not a GSI word"),
         ('<?xml version="1.0"?>\n<LandXML/>', "LandXML"),

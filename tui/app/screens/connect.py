@@ -11,10 +11,10 @@ from textual.widgets import OptionList, Static
 from calib.errors import FieldcheckError
 from calib.options import Option, declared
 from calib.phrase import listing
-from drivers.connection import SIM
 from drivers.devices import DEVICES, DeviceChoice, simulated_devices
 from drivers.instrument import Device
 from drivers.manual import MANUAL
+from drivers.staging import SIM
 from drivers.workflows.probe import Port, ports
 from tui.app.forms.choosing import ChooseDialog
 from tui.app.forms.form import Form

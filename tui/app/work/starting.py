@@ -6,8 +6,8 @@ from pathlib import Path
 from calib.errors import FieldcheckError, InputError
 from calib.procedure import ALONGSIDE, Plan
 from calib.records.job.journal import Job
-from drivers.connection import SIM
 from drivers.devices import simulated_devices
+from drivers.staging import SIM
 from drivers.workflows.run.guided import GuidedRun
 from drivers.workflows.run.resuming import connection_options, instrument_of, was_on_a_cable
 from tui.app.work.rig import AppRig
