@@ -1,13 +1,19 @@
-"""The options that say where observations and results are kept."""
+"""The options that say where observations and results are kept.
+
+Jobs and the register are imported on first use, so that a check that keeps nothing starts quickly.
+"""
 
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 from calib.options import Text, option
-from calib.records.database import Access
 from calib.records.register.equipment import Day, Serial
-from calib.records.register.register import Register
-from drivers.workflows.filing import Filing
+
+if TYPE_CHECKING:
+    from calib.records.database import Access
+    from calib.records.register.register import Register
+    from drivers.workflows.filing import Filing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +23,9 @@ class JobOptions:
     job: str | None = option(Text(), "The job file to add to. Without it, a new one is made.")
 
     @property
-    def filing(self) -> Filing:
+    def filing(self) -> "Filing":
+        from drivers.workflows.filing import Filing
+
         return Filing(job=self.job)
 
 
@@ -29,7 +37,9 @@ class RegisterOptions:
         Text(), "The register's file, if not the one in your data folder.", advanced=True
     )
 
-    def open_register(self, access: Access = "create") -> Register:
+    def open_register(self, access: "Access" = "create") -> "Register":
+        from calib.records.register.register import Register
+
         return Register(self.register, access)
 
 
@@ -42,8 +52,8 @@ class FilingOptions(RegisterOptions, JobOptions):
     )
 
     @property
-    def filing(self) -> Filing:
-        return Filing(job=self.job, register=self.register, serial=self.instrument)
+    def filing(self) -> "Filing":
+        return replace(super().filing, register=self.register, serial=self.instrument)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +64,7 @@ class FileFilingOptions(FilingOptions):
     date: str | None = option(Day(), "The day of measuring, for the job and the history.")
 
     @property
-    def filing(self) -> Filing:
+    def filing(self) -> "Filing":
         return replace(super().filing, day=date.fromisoformat(self.date) if self.date else None)
 
     @property

@@ -1,5 +1,6 @@
 """`fieldcheck check NAME FILE`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -7,21 +8,33 @@ import click
 from calib.catalogue import CHECKS
 from calib.declaration import Check
 from drivers.source import ReadOptions
-from drivers.workflows.evaluate import evaluate_file
-from drivers.workflows.filing import KeptResult
+from drivers.workflows.evaluate import Evaluation, evaluate_file
 from tui.cli.declared import CatalogueGroup, given_for, parameters, take
 from tui.cli.filing import FileFilingOptions
-from tui.cli.narration import narrate
 from tui.cli.output import ResultOutputOptions
+
+
+def _evaluated_and_kept(
+    check: Check[Any], file: str, given: Mapping[str, Any], kept: FileFilingOptions
+) -> Evaluation[Any]:
+    # Imported here, so that a check that keeps nothing starts quickly.
+    from drivers.workflows.filing import KeptResult
+    from tui.cli.narration import narrate
+
+    filing = kept.filing
+    evaluation = evaluate_file(check, file, filing.with_tolerance(check, given, narrate))
+    KeptResult.of_evaluation(evaluation, filing, narrate).file(filing, narrate)
+    return evaluation
 
 
 def _build(check: Check[Any]) -> click.Command:
     def callback(file: str, **values: Any) -> None:
         output, kept = take(ResultOutputOptions, values), take(FileFilingOptions, values)
-        filing, given = kept.filing, given_for(values, check.options, ReadOptions)
-        evaluation = evaluate_file(check, file, filing.with_tolerance(check, given, narrate))
+        given = given_for(values, check.options, ReadOptions)
         if kept.keeps:
-            KeptResult.of_evaluation(evaluation, filing, narrate).file(filing, narrate)
+            evaluation = _evaluated_and_kept(check, file, given, kept)
+        else:
+            evaluation = evaluate_file(check, file, given)
         output.report(evaluation.result)
 
     flags = parameters(
