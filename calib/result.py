@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from calib.errors import InputError, suggest
 from calib.observation import Origin
 from calib.options import Accuracy, Document
+from calib.phrase import Phrase
 from calib.plot import Plot
 from calib.units.definitions import DMS
 from calib.units.notation import NUMBER, SECONDS, Cell, DisplayUnits, Notation
@@ -258,7 +259,7 @@ class Result:
             "estimates": {each.name: _estimate_json(each) for each in self.estimates},
             "tests": {each.name: _test_json(each) for each in self.tests},
             "outliers": [_outlier_json(each) for each in self.outliers],
-            "tables": {table.name: [dict(row) for row in table.rows] for table in self.tables},
+            "tables": {table.name: list(map(_row_json, table.rows)) for table in self.tables},
             "covariance": {
                 "names": list(self.covariance.names),
                 "matrix": [list(row) for row in self.covariance.matrix],
@@ -268,6 +269,12 @@ class Result:
             "notes": list(map(str, self.notes)),
             "simulated": self.simulated,
         }
+
+
+def _row_json(row: Mapping[str, Cell]) -> dict[str, Cell]:
+    if Phrase not in map(type, row.values()):  # as in nearly every row, of very many
+        return dict(row)
+    return {key: str(cell) if isinstance(cell, Phrase) else cell for key, cell in row.items()}
 
 
 def _estimate_json(estimate: Estimate) -> dict[str, Any]:

@@ -109,7 +109,8 @@ def not_converted(sentences):
 def test_every_plan_is_told_in_the_crews_units(name):
     given = {"unit_length": "1.5m"} if name == "edm-cyclic" else {}
     plan = CHECKS[name].plan(load_options(CHECKS[name].options, given)[0])
-    assert not_converted([plan.preparation, *(step.instruction for step in plan.steps)]) == []
+    told = [CHECKS[name].needs, plan.preparation, *(step.instruction for step in plan.steps)]
+    assert not_converted(told) == []
 
 
 @pytest.mark.parametrize("name", cases())

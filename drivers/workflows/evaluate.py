@@ -10,6 +10,7 @@ from calib.declaration import Check
 from calib.errors import InputError
 from calib.network.options import NetworkFile
 from calib.options import Document, Options, Rows, TextFile, declared, parse_options
+from calib.phrase import joined
 from calib.result import Result
 from drivers.files.formats import read_source, read_table
 from drivers.source import Dataset, ReadOptions, Source
@@ -63,7 +64,7 @@ def evaluate_file(
     try:
         result = check.apply(dataset.observations, options)
     except InputError as error:
-        error.mend = "\n  ".join([error.mend, *warnings[:3]])  # they may well be the real cause
+        error.mend = joined("\n  ", [error.mend, *warnings[:3]])  # they may be the real cause
         raise
     result = replace(result, warnings=[*warnings, *result.warnings], simulated=dataset.simulated)
     return Evaluation(check, dataset, options, result, source)

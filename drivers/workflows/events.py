@@ -57,9 +57,10 @@ class StepBegun(WorkflowEvent):
 
 @dataclass(frozen=True, slots=True)
 class ReadingStored(WorkflowEvent):
-    """An observation is in the job."""
+    """An observation is in the job. In a run, `remark` is what the instrument said of it."""
 
     reading: Observation
+    remark: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -32,18 +32,24 @@ class Rig:
 
     It lets one measurement be made at a time, and opens a lost port again before the next. With
     `identify_after_silence`, an instrument that did not answer counts as lost too, and is asked
-    again who it is. A trace replays only with the setting that it was recorded with.
+    again who it is. A trace replays only with the setting that it was recorded with. With
+    `doubts_remarks`, whatever the instrument says of a reading holds a run up until it is answered.
     """
 
     HOW_TO_CONNECT = "Connect one, or type the reading."
 
     def __init__(
-        self, connection: Connection | None = None, *, identify_after_silence: bool = False
+        self,
+        connection: Connection | None = None,
+        *,
+        identify_after_silence: bool = False,
+        doubts_remarks: bool = False,
     ) -> None:
         self.connection = connection
         self.state = LinkState.CONNECTED if connection else LinkState.BY_HAND
         self.lock = threading.RLock()  # held from a request until its answer is stored
         self.reopenings = 0
+        self.doubts_remarks = doubts_remarks
         self._identify_after_silence = identify_after_silence
 
     @property

@@ -1,12 +1,13 @@
 import copy
 import json
+import marshal
 import pickle
 
 import pytest
 
 from calib import InputError, Origin
 from calib.phrase import capitalised, joined, listing, phrase, plural
-from calib.result import Outlier
+from calib.result import Estimate, Hypothesis, Outlier, Result, Table
 from calib.units.notation import METRES, SECONDS, STAFF_METRES, DisplayUnits
 from tests.support import ARCSEC
 
@@ -56,3 +57,25 @@ def test_a_count_chooses_its_sentence():
     forms = ("One sight is over {most}.", "{count} sights are over {most}.")
     assert FIELD.write(plural(1, *forms, most=TEN_FEET)) == "One sight is over 10 ft."
     assert FIELD.write(plural(3, *forms, most=TEN_FEET)) == "3 sights are over 10 ft."
+
+
+def test_the_json_of_a_result_holds_plain_text_alone():
+    result = Result(
+        check="x",
+        title=TEN_FEET,
+        estimates=[Estimate("a", TEN_FEET, 1.0, None, METRES, TEN_FEET)],
+        tests=[Hypothesis("t", TEN_FEET, 1.0, 2.0, False)],
+        outliers=[Outlier(Origin(), TEN_FEET, 4.0, 3.0)],
+        tables=[Table("t", TEN_FEET, [], [{"cell": TEN_FEET}])],
+        advice=[TEN_FEET],
+        warnings=[TEN_FEET],
+        notes=[TEN_FEET],
+    )
+    assert (
+        marshal.loads(marshal.dumps(result.to_json())) == result.to_json()
+    )  # it takes no subclass
+
+
+def test_a_readers_warning_keeps_its_quantities_within_an_error(cli, write):
+    rows = "target,face,hz_deg,v_deg\nA,1,10,-5\nA,2,190,275\n"
+    assert "100 gon" in cli("check", "axes", write("a.csv", rows), "--show-angles", "gon").err

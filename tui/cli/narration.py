@@ -26,8 +26,10 @@ def narrate(event: WorkflowEvent) -> None:
             tell(f"Storing in {path}")
         case StepBegun(step, index, count):
             tell(phrase("[{at}/{count}] {do}", at=index + 1, count=count, do=step.instruction))
-        case ReadingStored(reading):
+        case ReadingStored(reading, remark):
             tell_indented(measured_text(reading, units_in_force()))
+            if remark:
+                tell_indented(f"Note: {remark}")
         case ReadingDoubted(_, words) | AwaitingKey(words):
             tell_indented(words)
         case MeasurementFailed(error):

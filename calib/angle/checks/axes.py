@@ -30,7 +30,7 @@ from calib.plot import Axis, Plot, Trace
 from calib.procedure import Measurand, Plan
 from calib.result import Hypothesis, Result, Verdict
 from calib.units.definitions import DEGREE, Dimension
-from calib.units.notation import DEGREES, MILLIMETRES, SECONDS, SIGHT_METRES
+from calib.units.notation import DEGREES, METRES, MILLIMETRES, SECONDS, SIGHT_METRES
 
 _LEVEL_SIGHT_M, _STEEP_SIGHT_M = 100.0, 20.0
 _STEEP_SLOPE = 9 * DEGREE
@@ -209,7 +209,10 @@ def _warnings(sights: Sequence[AngleSight], errors: FaceErrors, options: AxesOpt
 CHECK: Check[AxesOptions] = Check(
     name="axes",
     title="Axis and index errors",
-    needs="A theodolite or total station, a level target about 100 m away, and steep ones.",
+    needs=phrase(
+        "A theodolite or total station, a level target about {length} away, and steep ones.",
+        length=METRES.brief(100),
+    ),
     takes="about 20 minutes",
     columns=("set", "target", "face", "hz_dms", "v_dms"),
     options=AxesOptions,

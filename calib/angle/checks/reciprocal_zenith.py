@@ -374,7 +374,10 @@ def _refraction_plot(line: ZenithLine, fitted: Fit) -> Plot:
 CHECK: Check[ReciprocalOptions] = Check(
     name="reciprocal-zenith",
     title="Reciprocal zenith angles",
-    needs="A total station, a prism, and two tripods 500 m or more apart.",
+    needs=phrase(
+        "A total station, a prism, and two tripods {length} or more apart.",
+        length=METRES.brief(500),
+    ),
     takes="about 45 minutes",
     columns=(
         "station",

@@ -419,7 +419,10 @@ def _residual_plot(series: Mapping[str, _DirectionSeries]) -> Plot:
 CHECK: Check[VariancesOptions] = Check(
     name="variances",
     title="Reading, pointing and centering",
-    needs="A theodolite or total station, and a target on a tripod about 50 m away.",
+    needs=phrase(
+        "A theodolite or total station, and a target on a tripod about {length} away.",
+        length=METRES.brief(50),
+    ),
     takes="about 1 hour",
     columns=("series", "hz_dms", "distance_m"),
     options=VariancesOptions,

@@ -231,8 +231,12 @@ def _simplified(reduction: ReducedLines, baseline: Baseline, options: Iso4Option
 CHECK: Check[Iso4Options] = Check(
     name="iso17123-4",
     title="EDM, after ISO 17123-4",
-    needs="A total station or EDM, a prism, and seven force-centred points in a line of 300 to "
-    "600 m; or, simplified, four fixed prisms at known distances.",
+    needs=phrase(
+        "A total station or EDM, a prism, and seven force-centred points in a line of {least} to "
+        "{most}; or, simplified, four fixed prisms at known distances.",
+        least=METRES.brief(300),
+        most=METRES.brief(600),
+    ),
     takes="3 hours; simplified, 15 minutes",
     columns=("from", "to", "distance_m"),
     options=Iso4Options,

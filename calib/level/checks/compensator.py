@@ -420,7 +420,10 @@ def _untested_warnings(fit: Appraisal) -> list[str]:
 CHECK: Check[CompensatorOptions] = Check(
     name="compensator",
     title="Compensator of a level",
-    needs="An automatic level, two clamped staffs, and 40 m of shaded ground or corridor.",
+    needs=phrase(
+        "An automatic level, two clamped staffs, and {length} of shaded ground or corridor.",
+        length=METRES.brief(40),
+    ),
     takes="45 minutes",
     columns=("peg", "tilt_length_arcmin", "tilt_cross_arcmin", "distance_m", "reading_m"),
     options=CompensatorOptions,

@@ -351,7 +351,10 @@ def _plot(fit: Appraisal, pairs: Sequence[ReadingPair]) -> Plot:
 CHECK: Check[LevelPrecisionOptions] = Check(
     name="iso17123-2",
     title="Precision of a level (ISO 17123-2)",
-    needs="A level, two staffs, and two firm points 60 m apart on nearly flat ground.",
+    needs=phrase(
+        "A level, two staffs, and two firm points {length} apart on nearly flat ground.",
+        length=METRES.brief(60),
+    ),
     takes="1 hour; 30 minutes simplified",
     columns=("set", "setup", "peg", "reading_m"),
     options=LevelPrecisionOptions,

@@ -268,7 +268,10 @@ def _advice(test: Hypothesis, cone: Estimate, axes: Sequence[Estimate]) -> list[
 CHECK: Check[LaserLevelOptions] = Check(
     name="laser-level",
     title="Rotating laser",
-    needs="A rotating laser, its receiver on a staff, and two pegs 75 m apart.",
+    needs=phrase(
+        "A rotating laser, its receiver on a staff, and two pegs {length} apart.",
+        length=METRES.brief(75),
+    ),
     takes="30 minutes",
     columns=("setup", "peg", "hz_deg", "distance_m", "reading_m"),
     options=LaserLevelOptions,

@@ -9,6 +9,7 @@ for the results that were stored without it.
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -274,12 +275,14 @@ def _with_phrases(data: Any, phrases: Any) -> Any:
     return copy
 
 
-def _phrase(text: str, pieces: Any) -> Phrase:
-    """Pieces that spell another text would show one reader what another never saw or signed."""
-    try:
+def _phrase(text: str, pieces: Any) -> str:
+    """The text as a phrase, or as it was signed if its pieces do not spell it.
+
+    Such pieces would show one reader what another never saw. They need not be damage: a later
+    release may write an amount in another way.
+    """
+    with suppress(InputError):  # an unknown unit
         found = Phrase(each if isinstance(each, str) else _AMOUNT.read(each) for each in pieces)
-    except InputError as error:  # an unknown unit
-        raise ValueError(error.cause) from None
-    if found != text:
-        raise ValueError("the pieces of a phrase do not spell its text")
-    return found
+        if found == text:
+            return found
+    return text

@@ -9,7 +9,7 @@ from calib.calibration import Correction, Uncorrectable
 from calib.catalogue import CHECKS
 from calib.errors import InputError
 from calib.observation import Observation, source_of
-from calib.phrase import listing, phrase
+from calib.phrase import joined, listing, phrase
 from calib.records.register.equipment import ANY_CHECK, Equipment, after
 from calib.records.register.register import Record, Register
 from calib.result import Estimate, Heading, Result, Table, Verdict
@@ -233,7 +233,7 @@ def apply_calibrations(
         kinds = dict.fromkeys(each[0].correction.what for each in corrector.histories)
         raise InputError(
             "no calibration applies to these observations.",
-            mend="\n  ".join(warnings) or f"The register can correct only the {listing(kinds)}.",
+            mend=joined("\n  ", warnings) or f"The register can correct only the {listing(kinds)}.",
             place=source_of(observations),
         )
     changed = sum(a is not b for a, b in zip(observations, corrected, strict=True))

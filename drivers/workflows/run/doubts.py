@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from calib.observation import Observation
-from calib.phrase import joined, phrase
+from calib.phrase import phrase
 from calib.procedure import Measurand, Step
 from calib.units.definitions import wrap
 from calib.units.notation import DIRECTION, MILLIMETRES, SIGHT_METRES
@@ -29,20 +29,18 @@ _SLIPPED = 5.0  # times longer or shorter than planned: no pacing is so far out
 
 def doubt_about(steps: Sequence[Step], index: int, new: Observation, taken: Taken) -> str | None:
     """Why a new reading may not be what its step asked for. `taken` are those before it."""
-    slip = (
+    return (
         _wrong_face(steps[index], new)
         or _wrong_mark(steps, index, new)
         or _slipped_length(steps[index], new)
         or _wrong_direction(steps, index, new, taken)
         or _unlike_its_repeat(steps, index, new, taken)
     )
-    return joined(" ", filter(None, (slip, _remark(steps[index], new)))) or None
 
 
-def _remark(step: Step, new: Observation) -> str | None:
-    if not new.note or step.labels.note:
-        return None
-    return phrase("The reading comes with a remark: {note}.", note=new.note)
+def remark_on(step: Step, new: Observation) -> str | None:
+    """What the instrument or its weather sensor said of a reading, if anything."""
+    return None if step.labels.note else new.note
 
 
 def _wrong_face(step: Step, new: Observation) -> str | None:

@@ -9,7 +9,7 @@ from typing import Any
 from calib.declaration import Check
 from calib.errors import InputError
 from calib.observation import Observation, Origin
-from calib.phrase import phrase
+from calib.phrase import joined, phrase
 from calib.procedure import Measurand, Step
 from calib.records.job.entries import (
     FailureRecord,
@@ -35,11 +35,11 @@ from drivers.workflows.events import (
 )
 from drivers.workflows.rig import Rig
 from drivers.workflows.run.blanks import Blank, blanks_for, offered
-from drivers.workflows.run.doubts import doubt_about
+from drivers.workflows.run.doubts import doubt_about, remark_on
 from drivers.workflows.run.moves import Move, move_for
 from drivers.workflows.run.sights import Taken, earlier_in_set_up
 
-_TRIES = 5  # at one step, with nobody to ask
+TRIES = 5  # at one step, with nobody to ask
 _REPLUG_S = 3.0  # between tries at a port that is gone
 _REPEATED = "the step was repeated"
 
@@ -173,14 +173,14 @@ class Walk:
             self._before_reading()
         return self._answer(step.label(typed))
 
-    def go_on_unattended(self, stop: threading.Event | None = None) -> None:
+    def go_on_unattended(self, stop: threading.Event | None = None, tries: int = TRIES) -> None:
         """Take each step that needs nobody, until one needs the crew or `stop` is set.
 
-        Somebody is at hand, so a doubt ends it, and a failure is raised at once.
+        A doubt ends it. A step is tried so many times, and then its last error is raised.
         """
         stop = stop or threading.Event()
         while not stop.is_set() and (move := self.move):
-            self._persist(move, 1, stop)
+            self._persist(move, tries, stop)
 
     def walk_to_the_end(self, *, use_motors: bool = False) -> None:
         """Take every step that is left, with nobody to ask.
@@ -190,7 +190,7 @@ class Walk:
         move, never = None, threading.Event()
         self.let_stand()
         while self.step:
-            self._persist(move, _TRIES, never)
+            self._persist(move, TRIES, never)
             move = self.move if use_motors else None
             self.let_stand()
 
@@ -227,13 +227,17 @@ class Walk:
         self._first = self._first[1:]
         reading = self.readings[-1]
         self._question(reading)
-        self.tell(ReadingStored(reading))
+        self.tell(ReadingStored(reading, remark_on(self.steps[self.step_of(reading)], reading)))
         if self.doubt:
             self.tell(self.doubt)
         return reading
 
     def _question(self, reading: Observation) -> None:
-        words = doubt_about(self.steps, self.step_of(reading), reading, self.taken)
+        index = self.step_of(reading)
+        words = doubt_about(self.steps, index, reading, self.taken)
+        if self.rig.doubts_remarks and (remark := remark_on(self.steps[index], reading)):
+            told = phrase("The reading comes with a remark: {remark}.", remark=remark.rstrip("."))
+            words = joined(" ", filter(None, (words, told)))
         self.doubt = ReadingDoubted(reading, words) if words else None
 
     # The crew's other answers

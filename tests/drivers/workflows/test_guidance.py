@@ -79,13 +79,10 @@ def test_a_repeat_must_agree_with_the_reading_before():
     assert "100.00 mm off" in doubt(steps, first, Observation(reading=1.532))
 
 
-def test_an_instruments_own_remark_is_a_doubt_and_a_doubt_carries_its_quantities():
+def test_a_doubt_carries_its_quantities():
     steps = [sight(EAST, None, measure=frozenset({Measurand.STAFF}))]
-    words = doubt(steps, Observation(reading=1.5, distance=3.048, note="too dark"))
-    assert DisplayUnits(length="ft").write(words) == (
-        "Wrong length? The sight is 10.00 ft, not about 328.08 ft. "
-        "The reading comes with a remark: too dark."
-    )
+    words = DisplayUnits(length="ft").write(doubt(steps, Observation(reading=1.5, distance=3.048)))
+    assert words == "Wrong length? The sight is 10.00 ft, not about 328.08 ft."
 
 
 def instrument(*, motorised=True, listens=False):

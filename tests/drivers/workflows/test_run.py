@@ -99,12 +99,46 @@ def test_with_the_crew_at_hand_unattended_steps_end_at_a_failure_a_stop_or_a_new
         run, stop = peg_test(job, level, repeats=4), threading.Event()
         run.take()
         with pytest.raises(InstrumentRefused):
-            run.go_on_unattended()
+            run.go_on_unattended(tries=1)
         run.tell = lambda event: isinstance(event, ReadingStored) and stop.set()
         run.go_on_unattended(stop)
         assert run.position == 2
         run.go_on_unattended()
         assert run.position == 4
+
+
+def test_an_unattended_step_is_tried_again(job):
+    with connect("gsi-level", "sim://?fault=refused@2") as level:
+        run = peg_test(job, level, repeats=4)
+        run.take()
+        run.go_on_unattended()
+    assert (run.position, len(list(job.entries(FailureRecord)))) == (4, 1)
+
+
+@pytest.mark.parametrize(
+    ("asks", "doubt"), [(False, None), (True, "The reading comes with a remark: Too dark.")]
+)
+def test_a_remark_is_told_and_holds_the_run_up_only_where_that_is_wanted(job, asks, doubt):
+    events = []
+    run = GuidedRun.begin(job, PEG, PEG.options(), Rig(doubts_remarks=asks), tell=events.append)
+    run.enter(Observation(reading=1.5, distance=15.0, note="Too dark."))
+    assert [each.remark for each in events if isinstance(each, ReadingStored)] == ["Too dark."]
+    assert (run.doubt and run.doubt.words) == doubt
+
+
+def test_a_motor_still_turns_after_a_remark(cli, tmp_path):
+    def turns(*sensor):
+        trace = tmp_path / f"{len(sensor)}.trace"
+        station = ("--device", "geocom", "--port", "sim://", "--trace", trace)
+        outcome = cli("run", "iso17123-5", "--simplified", *station, *sensor, "--yes", "--auto")
+        return trace.read_text("utf-8").count("R1Q,9027"), "Note: " in outcome.err
+
+    usual, _ = turns()
+    assert usual
+    assert turns("--weather-device", "wxt", "--weather-port", "sim://?fault=empty:1") == (
+        usual,
+        True,
+    )
 
 
 def test_a_doubt_holds_the_run_across_a_resume_until_it_is_answered(job):

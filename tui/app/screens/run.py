@@ -174,7 +174,9 @@ class RunScreen(Page[None]):
     def action_unattended(self) -> None:
         if not self.busy:
             self.stop = threading.Event()
-            self.attempt(partial(self.run.go_on_unattended, self.stop), self._call_the_crew)
+            self.attempt(
+                partial(self.run.go_on_unattended, self.stop, tries=1), self._call_the_crew
+            )
             self.redraw()
 
     def _call_the_crew(self, _: None) -> None:

@@ -30,7 +30,7 @@ class AppRig(Rig):
     HOW_TO_CONNECT = "Press C to connect one."
 
     def __init__(self, changed: Callable[[], object] = lambda: None) -> None:
-        super().__init__(identify_after_silence=True)
+        super().__init__(identify_after_silence=True, doubts_remarks=True)
         self.state = LinkState.NONE
         self.equipment: Equipment | None = None  # what the register knows of the instrument
         self.stuck: list[str] = []  # settings of the last instrument that were not put back

@@ -289,7 +289,10 @@ def _face_advice(sets: Sequence[PointSet], floor: float) -> list[str]:
 CHECK: Check[Iso5Options] = Check(
     name="iso17123-5",
     title="ISO 17123-5: total stations",
-    needs="A total station, and three prisms on tripods about 60 m apart (simplified: two).",
+    needs=phrase(
+        "A total station, and three prisms on tripods about {length} apart (simplified: two).",
+        length=METRES.brief(60),
+    ),
     takes="20 minutes simplified, 1 hour in full",
     columns=("station", "set", "face", "target", "x_m", "y_m", "z_m"),
     options=Iso5Options,

@@ -205,8 +205,14 @@ def plan(options: LevelLineOptions) -> Plan:
                 )
                 move = "read"
     return Plan(
-        f"Level from bench mark {start} to {end} in {count} set-ups, and back. Use firm turning "
-        "points, pace the sights equal, and keep them half a metre above the ground.",
+        phrase(
+            "Level from bench mark {start} to {end} in {count} set-ups, and back. Use firm turning "
+            "points, pace the sights equal, and keep them {clear} above the ground.",
+            start=start,
+            end=end,
+            count=count,
+            clear=METRES.brief(0.5),
+        ),
         steps,
     )
 

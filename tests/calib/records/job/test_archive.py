@@ -171,20 +171,33 @@ def test_a_quantity_that_json_cannot_hold_keeps_its_words():
 @pytest.mark.parametrize(
     ("place", "value"),
     [
-        ("advice[0]", "Sight 3 m."),
-        ('phrases.advice."0"[0]', "Never sight "),
-        ('phrases.advice."0"[1].value', 3.0),
-        ('phrases.advice."0"[1].notation.symbol', "cubit"),
         ('phrases.advice."5"', "Sight 30.48 m."),
         ("phrases.dof", "3"),
         ("phrases", 1),
         ("estimates[0].value", "much"),
     ],
 )
-def test_pieces_that_do_not_spell_their_text_are_damage(tmp_path, place, value):
+def test_a_malformed_result_is_damage(tmp_path, place, value):
     with Job(tmp_path / "j") as job:
         job.store_result(job.begin(), replace(WHOLE, advice=[SIGHT]), {})
         change = "UPDATE entry SET body = json_set(body, ?, ?) WHERE number = 2"
         tamper(job.path, change, f"$.result.{place}", value, rechain=True)
         with pytest.raises(StorageError, match="j:2: this entry is damaged"):
             _ = job.entry(2).record
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "shown"),
+    [
+        ("advice[0]", "Sight 3 m.", "Sight 3 m."),
+        ('phrases.advice."0"[0]', "Never sight ", "Sight 30.48 m."),
+        ('phrases.advice."0"[1].value', 3.0, "Sight 30.48 m."),
+        ('phrases.advice."0"[1].notation.symbol', "cubit", "Sight 30.48 m."),
+    ],
+)
+def test_pieces_that_do_not_spell_their_text_are_never_shown(tmp_path, place, value, shown):
+    with Job(tmp_path / "j") as job:
+        job.store_result(job.begin(), replace(WHOLE, advice=[SIGHT]), {})
+        change = "UPDATE entry SET body = json_set(body, ?, ?) WHERE number = 2"
+        tamper(job.path, change, f"$.result.{place}", value, rechain=True)
+        assert FEET.write(job.entry(2).record.result.advice[0]) == shown
