@@ -116,7 +116,7 @@ class Scale:
         return (self.high - self.low) / max(abs(self.last - self.first), 1)
 
     def widened(self, per_place: float) -> "Scale":
-        """The same places about the same middle, with this much in each."""
+        """Widen the scale about its middle, until each place on it spans this much."""
         middle, half = (self.low + self.high) / 2, per_place * abs(self.last - self.first) / 2
         return replace(self, low=middle - half, high=middle + half)
 

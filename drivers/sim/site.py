@@ -12,7 +12,7 @@ RADIUS = 6_371_000.0
 
 @dataclass(frozen=True, slots=True)
 class Ray:
-    """From the instrument's centre to the target's, as a perfect instrument would see it."""
+    """The true line from the instrument's centre to the target's, free of instrument errors."""
 
     azimuth: float
     zenith: float

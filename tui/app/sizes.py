@@ -7,7 +7,7 @@ HEIGHTS = [(0, "-low"), (34, "-tall")]
 
 
 def size_classes(size: Size) -> str:
-    """For a new screen. Textual sets them only after it has laid the screen out without them."""
+    """The size classes of a new screen, which Textual would set only after its first layout."""
     return " ".join(
         max(each for each in steps if each[0] <= length)[1]
         for steps, length in ((WIDTHS, size.width), (HEIGHTS, size.height))

@@ -20,7 +20,9 @@ _APART = 5 * _STEP
 
 
 class SparseLikelihood(Likelihood):
-    """For residuals = misclosures + design·x, with the variances stated + σ²·patterns.
+    """The likelihood of variance components, for a large and sparse design.
+
+    The residuals are misclosures + design·x, and their variances are stated + σ²·patterns.
 
     `patterns` has a row of variances for each component. `on_step` is told of each iteration.
     """

@@ -74,7 +74,7 @@ def network_map(
 
 
 def _thinned(chosen: Mask, first: Mask, most: int) -> Indices:
-    """At most so many of the chosen, those that are `first` before others, by a seeded draw."""
+    """Draw a seeded sample of the chosen, of at most that size, preferring those in `first`."""
     members = np.random.default_rng(0).permutation(np.flatnonzero(chosen))
     return np.sort(members[np.argsort(~first[members], kind="stable")][:most])
 

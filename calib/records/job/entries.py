@@ -55,9 +55,11 @@ class RunRecord(JobRecord):
 
     @classmethod
     def from_json(cls, body: Json, origin: Origin) -> Self:
+        # Release 1.0.0 let a script pass anything to `begin`, and such a job must still open.
+        check, options = body["check"], body["options"]
         return cls(
-            _optional(body, "check", str),
-            _required(body, "options", dict),
+            None if check is None else str(check),
+            options if isinstance(options, dict) else {},
             _optional(body, "calculator", str),
         )
 
@@ -173,10 +175,10 @@ class ObservationRecord(JobRecord):
 
     @classmethod
     def from_json(cls, body: Json, origin: Origin) -> Self:
-        source = _optional(body, "source", list)
+        source, step = _optional(body, "source", list), body.get("step")
         return cls(
             Observation.from_json(body["values"], origin),
-            _optional(body, "step", int),
+            step if isinstance(step, int) else None,  # a script may have passed anything to `store`
             (source[0], source[1]) if source else None,
         )
 

@@ -80,3 +80,9 @@ def test_keys_and_kinds_that_a_later_release_adds_are_passed_over(tmp_path):
         tamper(job.path, "UPDATE entry SET kind = 'photo' WHERE number = 3")
         records = [entry.record for entry in job.entries()]
     assert records[1:] == [NoteRecord("a"), UnknownRecord({"text": "b"})]
+
+
+def test_a_job_whose_script_labelled_its_runs_and_steps_at_will_is_read(cli, tmp_path):
+    with Job(tmp_path / "j") as job:
+        job.store(job.begin(7, ["a"]), Observation(distance=9.0), "first")
+    assert cli("read", tmp_path / "j", "--json").json["observations"][0]["distance"] == 9.0
