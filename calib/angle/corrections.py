@@ -2,14 +2,11 @@
 
 import math
 
-from calib.angle.face_errors import horizontal_terms
+from calib.angle.face_errors import NEAREST_TO_PLUMB, horizontal_terms
 from calib.calibration import Changes, Correction, Uncorrectable, Values
 from calib.observation import Observation
 from calib.phrase import phrase
-from calib.units.definitions import DEGREE
 from calib.units.notation import DEGREES
-
-_NEAREST_TO_PLUMB = DEGREE
 
 
 def _circle_reading(each: Observation) -> float:
@@ -23,8 +20,8 @@ def _circle_reading(each: Observation) -> float:
 
 def _corrected_direction(each: Observation, values: Values) -> Changes:
     v = _circle_reading(each)
-    if abs(math.sin(v)) < math.sin(_NEAREST_TO_PLUMB):
-        near = DEGREES.brief(_NEAREST_TO_PLUMB)
+    if abs(math.sin(v)) < math.sin(NEAREST_TO_PLUMB):
+        near = DEGREES.brief(NEAREST_TO_PLUMB)
         raise Uncorrectable(phrase("a sight within {near} of the plumb line", near=near))
     factors = horizontal_terms(v)  # they change sign with sin V, as they must in face II
     error = sum(factors[name] * value for name, value in values.items())

@@ -22,7 +22,7 @@ from calib.units.notation import DEGREES, SECONDS
 # Collimation and tilting axis enter as c + a·cos z. Over a smaller range of cos z than this,
 # about 9° of height, a would be some ten times as uncertain as one sight, and would spoil c.
 _LEVER = 0.15
-_NEAREST_TO_PLUMB = DEGREE
+NEAREST_TO_PLUMB = DEGREE
 _LACK_OF_FIT = 0.99  # stricter than 95 %, so that sound data seldom lose degrees of freedom
 
 _WORDS = {
@@ -222,9 +222,9 @@ def _horizontal(sights: Sequence[AngleSight]) -> tuple[list[_Observed], list[str
         for sight in sights
         if sight.hz and sight.hz.half_difference is not None
     ]
-    pairs = [pair for pair in read if math.sin(zenith_of(pair[0])) > _NEAREST_TO_PLUMB]
-    plumb = [sight.origin for sight, _ in read if math.sin(zenith_of(sight)) <= _NEAREST_TO_PLUMB]
-    near = DEGREES.brief(_NEAREST_TO_PLUMB)
+    pairs = [pair for pair in read if math.sin(zenith_of(pair[0])) > NEAREST_TO_PLUMB]
+    plumb = [sight.origin for sight, _ in read if math.sin(zenith_of(sight)) <= NEAREST_TO_PLUMB]
+    near = DEGREES.brief(NEAREST_TO_PLUMB)
     limits = not_used(phrase("Directions within {near} of the plumb line", near=near), plumb)
     if not pairs:
         return [], limits
