@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from calib.errors import InputError, suggest
@@ -259,7 +260,7 @@ class Result:
             "estimates": {each.name: _estimate_json(each) for each in self.estimates},
             "tests": {each.name: _test_json(each) for each in self.tests},
             "outliers": [_outlier_json(each) for each in self.outliers],
-            "tables": {table.name: list(map(_row_json, table.rows)) for table in self.tables},
+            "tables": {table.name: _rows_json(table.rows) for table in self.tables},
             "covariance": {
                 "names": list(self.covariance.names),
                 "matrix": [list(row) for row in self.covariance.matrix],
@@ -271,10 +272,13 @@ class Result:
         }
 
 
-def _row_json(row: Mapping[str, Cell]) -> dict[str, Cell]:
-    if Phrase not in map(type, row.values()):  # as in nearly every row, of very many
-        return dict(row)
-    return {key: str(cell) if isinstance(cell, Phrase) else cell for key, cell in row.items()}
+def _rows_json(rows: Sequence[Mapping[str, Cell]]) -> list[dict[str, Cell]]:
+    """Copies of the rows, with plain text. A network's have a million cells, and no phrase."""
+    copies = list(map(dict, rows))
+    if Phrase in set(map(type, chain.from_iterable(map(dict.values, copies)))):
+        for row in copies:
+            row |= {key: str(cell) for key, cell in row.items() if isinstance(cell, Phrase)}
+    return copies
 
 
 def _estimate_json(estimate: Estimate) -> dict[str, Any]:
