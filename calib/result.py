@@ -251,6 +251,29 @@ class Result:
             mend=suggest(name, (estimate.name for estimate in self.estimates)),
         )
 
+    def written(self, units: DisplayUnits) -> "Result":
+        """A copy with its sentences, labels and titles as finished text in the reader's units.
+
+        A face or a certificate calls this once, just before it shows the result. Tables and plots
+        write what lies within them.
+        """
+        write = units.write
+        return replace(
+            self,
+            title=write(self.title),
+            estimates=[
+                replace(each, label=write(each.label), meaning=write(each.meaning))
+                for each in self.estimates
+            ],
+            tests=[replace(each, label=write(each.label)) for each in self.tests],
+            outliers=[replace(each, description=write(each.description)) for each in self.outliers],
+            tables=[replace(each, title=write(each.title)) for each in self.tables],
+            plots=[replace(each, title=write(each.title)) for each in self.plots],
+            advice=list(map(write, self.advice)),
+            warnings=list(map(write, self.warnings)),
+            notes=list(map(write, self.notes)),
+        )
+
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         return {

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from rich import box
 from rich.console import RenderableType
@@ -35,30 +34,6 @@ def printable(text: str) -> str:
 def plain(text: str, style: str = "") -> Text:
     """Make rich text that is shown as it is, never as markup."""
     return Text(printable(text), style)
-
-
-def written(result: Result, units: DisplayUnits) -> Result:
-    """The result with every sentence, label and title as finished text in the reader's units.
-
-    A face calls this once, just before it shows a result. Tables and plots write what lies
-    within them.
-    """
-    write = units.write
-    return replace(
-        result,
-        title=write(result.title),
-        estimates=[
-            replace(each, label=write(each.label), meaning=write(each.meaning))
-            for each in result.estimates
-        ],
-        tests=[replace(each, label=write(each.label)) for each in result.tests],
-        outliers=[replace(each, description=write(each.description)) for each in result.outliers],
-        tables=[replace(each, title=write(each.title)) for each in result.tables],
-        plots=[replace(each, title=write(each.title)) for each in result.plots],
-        advice=list(map(write, result.advice)),
-        warnings=list(map(write, result.warnings)),
-        notes=list(map(write, result.notes)),
-    )
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int]) -> Grid:
@@ -144,7 +119,7 @@ def report(
 
     A file must stand alone, so it has the warnings too, and says so where there is no verdict.
     """
-    result = written(result, units)
+    result = result.written(units)
     yield from heading(result)
     if as_file or result.tests:
         yield verdict_text(result)

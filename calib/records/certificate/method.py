@@ -46,12 +46,12 @@ def _file_name(path: str) -> str:
 
 def as_printed(stored: StoredResult, units: DisplayUnits) -> Result:
     """The result with every text finished: in the reader's units, and naming no folder."""
-    result, write = stored.result, units.write
+    result = stored.result.written(units)
     paths = {str(stored.job.path), *(each.origin.file or "" for each in result.outliers)}
     paths |= {entry.record.file for entry in stored.before(SourceRecord)}
 
     def without_folders(sentences: Sequence[str]) -> list[str]:
-        texts = list(map(write, sentences))
+        texts = list(sentences)
         for path in sorted(filter(None, paths), key=len, reverse=True):
             texts = [text.replace(path, _file_name(path)) for text in texts]
         # A job may have moved since its result named it.
@@ -59,24 +59,10 @@ def as_printed(stored: StoredResult, units: DisplayUnits) -> Result:
 
     return replace(
         result,
-        title=write(result.title),
-        estimates=[
-            replace(each, label=write(each.label), meaning=write(each.meaning))
-            for each in result.estimates
-        ],
-        tests=[replace(each, label=write(each.label)) for each in result.tests],
         outliers=[
-            replace(
-                each,
-                origin=replace(each.origin, file=_file_name(each.origin.file or "")),
-                description=write(each.description),
-            )
+            replace(each, origin=replace(each.origin, file=_file_name(each.origin.file or "")))
             for each in result.outliers
         ],
-        # Tables and plots write their own headings, cells and labels in the units.
-        tables=[replace(each, title=write(each.title)) for each in result.tables],
-        plots=[replace(each, title=write(each.title)) for each in result.plots],
-        advice=list(map(write, result.advice)),
         warnings=without_folders(result.warnings),
         notes=without_folders(result.notes),
     )

@@ -26,7 +26,7 @@ from tui.app.widgets.tabs import TabBar
 from tui.app.widgets.text import lines, text
 from tui.app.work.exports import exports_of, exports_of_kept
 from tui.app.work.rig import AppRig
-from tui.rendering import SIMULATED, written
+from tui.rendering import SIMULATED
 
 
 class Sequel(Enum):
@@ -79,7 +79,7 @@ class ResultScreen(Page[Sequel]):
 
     def _write(self) -> None:
         """Write the result's words in the user's units, and divide it into pages."""
-        self._shown = result = written(self.result, self.app.units)
+        self._shown = result = self.result.written(self.app.units)
         tables = [each for each in (*result.tables, *overflow(result, self.app.units)) if each.rows]
         self._pages: list[Plot | Table | None] = [None, *result.plots, *tables]
         self._tab_names = [_tab_name(page) if page else "Summary" for page in self._pages]

@@ -33,7 +33,6 @@ from tui.app.work.readings import (
     sight_text,
     used_columns,
 )
-from tui.rendering import written
 
 _BAR = 20
 _HOPELESS = 20  # times the readings so far
@@ -190,7 +189,7 @@ class RunView(Vertical):
 
     def _show_fit(self) -> None:
         units, stale = self.app.units, self._last_result is not self.fit
-        result = written(self._last_result, units) if self._last_result else None
+        result = self._last_result.written(units) if self._last_result else None
         self._fit_view.show(result, self._remark(), units, stale=stale)
         plot = result.plots[0] if result and result.plots else None
         self._plot.show(plot, units)

@@ -9,7 +9,7 @@ from calib.units.notation import DisplayUnits
 from drivers.workflows.demo import run_demo
 from tui.cli.declared import declared_command
 from tui.cli.output import OutputOptions, print_json, show
-from tui.rendering import bullets, grid, plain, verdict_text, written
+from tui.rendering import bullets, grid, plain, verdict_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ def command(options: DemoOptions) -> None:
         print_json({"results": [result.to_json() | {"truth": truth} for result, truth in shown]})
         return
     for result, truth in shown:
-        _show(written(result, options.units), truth, options.units)
+        _show(result.written(options.units), truth, options.units)
     show(plain("About one 95 % interval in twenty misses the truth. --seed plants other errors."))
 
 

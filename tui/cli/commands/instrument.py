@@ -20,7 +20,7 @@ from tui.cli.declared import declared_command, given_for, parameters, take
 from tui.cli.filing import RegisterOptions
 from tui.cli.output import OutputOptions, print_json, show, tell, units_in_force, warn
 from tui.cli.strip_chart import LEGEND, strip_chart
-from tui.rendering import bullets, heading, plain, printable, summary, table_grid, written
+from tui.rendering import bullets, heading, plain, printable, summary, table_grid
 
 command = click.Group(help="Keep the register: equipment, its history, and what is due.")
 
@@ -76,7 +76,7 @@ def _print_list(result: Result, output: JsonOption) -> None:
 
     # Rich takes a millisecond to lay out a row, and a fleet has a thousand.
     units = units_in_force()
-    result = written(result, units)
+    result = result.written(units)
     table = result.tables[0]
     header, rows = table.texts(units)
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]
@@ -136,7 +136,7 @@ def _history(serial: str, asked: HistoryOptions, output: OutputOptions) -> None:
         print_json(result.to_json())
         return
     units = output.units
-    result = written(result, units)
+    result = result.written(units)
     show(*heading(result))
     for plot in result.plots:
         show("", plain(plot.title, "bold"), plain("\n".join(strip_chart(plot, units))))
