@@ -8,6 +8,7 @@ from calib.calibration import Calibration
 from calib.errors import InputError
 from calib.observation import Observation, Origin
 from calib.options import Options
+from calib.phrase import phrase
 from calib.procedure import Plan
 from calib.result import Result
 
@@ -51,7 +52,7 @@ class Check(Generic[Options]):
             error.locate(used[0].origin.file or "")
             raise
         aside = [
-            f"{each.origin} was set aside: " + each.set_aside
+            phrase("{origin} was set aside: {why}", origin=each.origin, why=each.set_aside)
             for each in numbered
             if each.set_aside is not None
         ]

@@ -5,7 +5,7 @@ import pickle
 
 import pytest
 
-from calib import InputError, Origin
+from calib import InputError, Observation, Origin, check
 from calib.phrase import capitalised, joined, listing, phrase, plural
 from calib.result import Estimate, Hypothesis, Outlier, Result, Table
 from calib.units.notation import METRES, SECONDS, STAFF_METRES, DisplayUnits
@@ -79,3 +79,10 @@ def test_the_json_of_a_result_holds_plain_text_alone():
 def test_a_readers_warning_keeps_its_quantities_within_an_error(cli, write):
     rows = "target,face,hz_deg,v_deg\nA,1,10,-5\nA,2,190,275\n"
     assert "100 gon" in cli("check", "axes", write("a.csv", rows), "--show-angles", "gon").err
+
+
+@pytest.mark.parametrize(("reason", "written"), [(TEN_FEET, "10 ft"), (True, "True")])
+def test_any_reason_for_setting_aside_is_noted(reason, written):
+    readings = [Observation(distance=10 + each / 1000) for each in (1, 3, 2)]
+    result = check("series", [*readings, Observation(distance=9.0, set_aside=reason)])
+    assert FIELD.write(result.notes[-1]) == f"observation 4 was set aside: {written}"
