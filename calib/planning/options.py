@@ -13,6 +13,16 @@ ZENITH = Option(
     "90deg",
 )
 
+POINTING = precision_option(
+    "pointing", ANGLE_STD, "The standard deviation of one pointing.", "1.5arcsec", Trait.POINTING
+)
+CIRCLE_READING = precision_option(
+    "reading",
+    ANGLE_STD,
+    "The standard deviation of one circle reading.",
+    "0.5arcsec",
+    Trait.CIRCLE_READING,
+)
 INSTRUMENT_CENTERING = precision_option(
     "instrument_centering",
     LENGTH_STD,

@@ -13,8 +13,8 @@ from calib.declaration import Calculator, Check
 from calib.estimation.distributions import coverage_factor
 from calib.options import Accuracy, DistanceAccuracy, Options
 from calib.phrase import phrase
+from calib.planning.options import CIRCLE_READING, POINTING, TARGET_CENTERING
 from calib.planning.precisions import (
-    ANGLE_STD,
     LENGTH_STD,
     PlannerOptions,
     fill,
@@ -47,18 +47,9 @@ class NoiseOptions(PlannerOptions):
         "0.5mm+0.5ppm",
         Trait.DISTANCE,
     )
-    pointing_noise: float = precision(
-        ANGLE_STD, "The standard deviation of one pointing.", "1.5arcsec", Trait.POINTING
-    )
-    reading_noise: float = precision(
-        ANGLE_STD,
-        "The standard deviation of one circle reading.",
-        "0.5arcsec",
-        Trait.CIRCLE_READING,
-    )
-    centering_noise: float = precision(
-        LENGTH_STD, "The standard deviation of centering a target.", "0.75mm", Trait.CENTERING
-    )
+    pointing_noise: float = POINTING.field()
+    reading_noise: float = CIRCLE_READING.field()
+    centering_noise: float = TARGET_CENTERING.field(target="a target")
     mark_noise: float = precision(
         LENGTH_STD,
         "The standard deviation of reading a plummet's mark.",

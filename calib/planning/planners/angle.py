@@ -3,11 +3,17 @@
 import math
 from dataclasses import dataclass
 
-from calib.calibration import Trait
 from calib.declaration import Calculator
 from calib.estimation.budget.terms import Budget, Term
 from calib.options import ANGLE, LENGTH, Count, Flag, Measure, option
-from calib.planning.options import INSTRUMENT_CENTERING, REQUIRED, TARGET_CENTERING, ZENITH
+from calib.planning.options import (
+    CIRCLE_READING,
+    INSTRUMENT_CENTERING,
+    POINTING,
+    REQUIRED,
+    TARGET_CENTERING,
+    ZENITH,
+)
 from calib.planning.precisions import ANGLE_STD, PlannerOptions, planner, precision
 from calib.planning.prediction import Repeats, prediction
 from calib.result import Result
@@ -28,15 +34,8 @@ class AnglePlanOptions(PlannerOptions):
     )
     sets: int = option(Count(), "The number of sets, each in both faces.", "1")
     required: float | None = REQUIRED.field(kind=ANGLE, what="the angle")
-    pointing: float = precision(
-        ANGLE_STD, "The standard deviation of one pointing.", "1.5arcsec", Trait.POINTING
-    )
-    reading: float = precision(
-        ANGLE_STD,
-        "The standard deviation of one circle reading.",
-        "0.5arcsec",
-        Trait.CIRCLE_READING,
-    )
+    pointing: float = POINTING.field()
+    reading: float = CIRCLE_READING.field()
     instrument_centering: float = INSTRUMENT_CENTERING.field()
     target_centering: float = TARGET_CENTERING.field(target="each target")
     levelling: float = precision(
